@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.25)
+project(lamina VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "3D shape of a deforming surface from one camera, as a gRPC service")
+
+option(LAMINA_PORTABLE "Do not use AVX2 and FMA on x86-64" OFF)
+option(LAMINA_BUILD_TESTS "Build the tests" OFF)
+option(LAMINA_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(LAMINA_WARNINGS_AS_ERRORS "Compile with -Werror" OFF)
+set(LAMINA_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Targets.cmake)
+
+add_subdirectory(core)

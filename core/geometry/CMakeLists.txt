@@ -1,0 +1,3 @@
+lamina_library(geometry
+  SOURCES camera.cc mesh.cc
+  PUBLIC Eigen3::Eigen absl::status absl::statusor absl::strings absl::str_format)

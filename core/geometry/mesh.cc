@@ -1,0 +1,68 @@
+#include "lamina/core/geometry/mesh.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+
+#include "lamina/core/geometry/status.h"
+
+namespace lamina {
+
+absl::Status ValidateMesh(const Mesh& mesh) {
+  if (mesh.faces.empty()) return InvalidArgument("the mesh has no faces");
+  for (int vertex = 0; vertex < mesh.vertices.cols(); ++vertex) {
+    if (!mesh.vertices.col(vertex).allFinite()) {
+      return InvalidArgument("vertex ", vertex, " has a coordinate that is not finite");
+    }
+  }
+  for (size_t facet = 0; facet < mesh.faces.size(); ++facet) {
+    for (const int vertex : mesh.faces[facet]) {
+      if (vertex < 0 || vertex >= mesh.vertices.cols()) {
+        return InvalidArgument("face ", facet, " names vertex ", vertex, ", but the mesh has ",
+                               mesh.vertices.cols(), " vertices, counted from 0");
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+std::vector<Edge> FindEdges(const std::vector<Face>& faces) {
+  std::vector<std::array<int, 3>> sides;
+  sides.reserve(3 * faces.size());
+  for (int facet = 0; facet < std::ssize(faces); ++facet) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const auto [low, high] = std::minmax(faces[facet][corner], faces[facet][(corner + 1) % 3]);
+      sides.push_back({low, high, facet});
+    }
+  }
+  std::sort(sides.begin(), sides.end());
+  std::vector<Edge> edges;
+  for (const auto& [low, high, facet] : sides) {
+    const std::array<int, 2> ends = {low, high};
+    if (edges.empty() || edges.back().vertices != ends) edges.push_back({ends, {}});
+    edges.back().facets.push_back(facet);
+  }
+  return edges;
+}
+
+Eigen::Vector3d AreaNormal(const Face& face, const Points& vertices) {
+  return (vertices.col(face[1]) - vertices.col(face[0]))
+      .cross(vertices.col(face[2]) - vertices.col(face[0]));
+}
+
+double SurfaceArea(const Mesh& mesh) {
+  double area = 0;
+  for (const Face& face : mesh.faces) area += AreaNormal(face, mesh.vertices).norm() / 2;
+  return area;
+}
+
+Points VertexNormals(const std::vector<Face>& faces, const Points& vertices) {
+  Points normals = Points::Zero(3, vertices.cols());
+  for (const Face& face : faces) {
+    const Eigen::Vector3d normal = AreaNormal(face, vertices);
+    for (const int vertex : face) normals.col(vertex) += normal;
+  }
+  for (auto normal : normals.colwise()) normal.normalize();
+  return normals;
+}
+
+}  // namespace lamina

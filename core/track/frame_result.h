@@ -1,0 +1,50 @@
+// What a tracker says about one frame.
+#pragma once
+
+#include <Eigen/Core>
+#include <string>
+#include <vector>
+
+#include "lamina/core/geometry/mesh.h"
+
+namespace lamina {
+
+enum class FrameStatus {
+  kTracked,   // Followed from the frame before.
+  kDetected,  // Found from this frame alone.
+  kNotFound,
+};
+
+// The optional parts of a FrameResult.
+struct OutputSelection {
+  bool normals = false;
+  bool control_vertices = false;
+  bool inlier_mask = false;
+  bool uncertainty = false;
+};
+
+// A stage that did not run has 0.
+struct StageSeconds {
+  double decode = 0;
+  double detect = 0;
+  double align = 0;
+  double solve = 0;
+};
+
+struct FrameResult {
+  FrameStatus status = FrameStatus::kNotFound;
+  std::string reason;  // Why the surface was not found.
+  // The template's vertices, in its order and unit, in the camera frame. Empty if not found.
+  Points vertices;
+  int inlier_count = 0;
+  double reprojection_px = 0;         // RMS over the inliers.
+  std::vector<int> contact_vertices;  // Those that touch an obstacle.
+  StageSeconds seconds;
+
+  Points normals;
+  Points control_vertices;        // In the order of SurfaceTemplate::control_vertices().
+  std::vector<bool> inlier_mask;  // One for each correspondence; empty for an image.
+  Eigen::VectorXd uncertainty;    // Expected RMS 3D error of each vertex, in the template's unit.
+};
+
+}  // namespace lamina
