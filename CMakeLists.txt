@@ -13,5 +13,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 
 include(cmake/Targets.cmake)
+include(cmake/Fuzz.cmake)
 
 add_subdirectory(core)
+add_subdirectory(proto)

@@ -9,7 +9,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # Headers are included as "lamina/core/...", in this tree as in an installed one.
 set(LAMINA_INCLUDE_DIR ${PROJECT_BINARY_DIR}/include)
 file(MAKE_DIRECTORY ${LAMINA_INCLUDE_DIR}/lamina)
-foreach(part core server client)
+foreach(part core proto server client)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${part} ${LAMINA_INCLUDE_DIR}/lamina/${part} SYMBOLIC)
 endforeach()
 

@@ -1,0 +1,60 @@
+// Everything an operator can set.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace lamina::server {
+
+// A request past a limit is refused with RESOURCE_EXHAUSTED, a frame is answered as invalid. The
+// refusal names the limit's flag.
+struct Limits {
+  int max_message_bytes = 128 << 20;
+  // Of a frame or a template's image, checked in its header.
+  int64_t max_pixels = 64'000'000;
+  int max_vertices = 50'000;
+  int max_faces = 100'000;
+  int max_control_vertices = 1'000;
+  // In one frame.
+  int max_matches = 200'000;
+  int max_sessions = 10'000;
+  int max_streams = 1'000;
+  // Of all templates together. Those without a session are evicted to make room.
+  int64_t max_template_bytes = int64_t{4} << 30;
+  // Different templates that are being computed or wait for it.
+  int max_pending_templates = 64;
+  // Frames of one stream, or unary calls of one session, that wait for a worker.
+  int max_queued_frames = 4;
+};
+
+struct SecurityOptions {
+  // PEM files. With both, the server speaks TLS only.
+  std::string tls_cert = {};
+  std::string tls_key = {};
+  // A PEM file. With it, clients must show a certificate that it signed.
+  std::string tls_client_ca = {};
+  // A file with a line "TOKEN" or "NAME TOKEN" for each bearer token.
+  std::string token_file = {};
+};
+
+struct ServerOptions {
+  // HOST:PORT. Port 0 takes a free one. Empty serves Server::InProcessChannel only.
+  std::string listen = "127.0.0.1:50051";
+  // HOST:PORT of /metrics, /healthz and /readyz. Empty turns them off.
+  std::string metrics_listen = {};
+  // Threads that process frames; 0 means one for each core that the process may use.
+  int workers = 0;
+  // A session expires after this long without a call or a frame.
+  double idle_timeout_seconds = 300;
+  // How long Server::Shutdown goes on serving with readiness off, so that balancers can notice.
+  double drain_seconds = 0;
+  // How long Server::Shutdown then waits for answers in flight.
+  double shutdown_timeout_seconds = 10;
+  Limits limits = {};
+  SecurityOptions security = {};
+};
+
+// For a program that is its own only client: no port, no expiry, and no limit on its input's size.
+ServerOptions EmbeddedServerOptions();
+
+}  // namespace lamina::server
