@@ -1,4 +1,10 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(absl REQUIRED)
+find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc features2d)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(jpeg REQUIRED IMPORTED_TARGET libjpeg)
+pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
+pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 
 add_subdirectory(geometry)
+add_subdirectory(synth)
