@@ -8,3 +8,4 @@ pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 
 add_subdirectory(geometry)
 add_subdirectory(synth)
+add_subdirectory(vision)
