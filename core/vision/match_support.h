@@ -1,0 +1,23 @@
+// Sifts matches by whether their neighbours agree with them.
+#pragma once
+
+#include <vector>
+
+#include "lamina/core/vision/detector.h"
+#include "lamina/core/vision/keypoint.h"
+#include "lamina/core/vision/template_view.h"
+
+namespace lamina {
+
+struct CandidateMatch {
+  const TemplateFeature* feature;
+  Keypoint keypoint;  // In the frame.
+};
+
+// A match's two keypoints give an affine map from the template to the frame, which holds nearby
+// however the surface bends. Two matches support each other if each one's map predicts the other.
+// Returns those with enough support, the best supported first, and one for each spot of the frame.
+std::vector<DetectedMatch> KeepSupportedMatches(const std::vector<CandidateMatch>& candidates,
+                                                cv::Size frame_size);
+
+}  // namespace lamina
