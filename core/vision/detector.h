@@ -23,8 +23,8 @@ struct DetectedMatch {
 };
 
 struct DetectRequest {
-  // 0 on the first frame after a loss, then counting up. Successive attempts spend their time on
-  // different viewpoints and scales.
+  // 0 on the first frame after a loss, then counting up. Attempts alternate between keypoints
+  // spread over the frame and the strongest ones.
   int attempt = 0;
   // Try everything at once, at several times the cost: for a stream's first frame, and for frames
   // that are solved independently.

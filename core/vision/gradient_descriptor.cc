@@ -74,6 +74,7 @@ void DescriptorBank::Compare(const Block& block, const GradientDescriptor& query
                              Similarities& result) {
   constexpr int kVectors = kBlockSize / 16;
   __m256i sums[kVectors] = {};
+#pragma GCC unroll 16
   for (int pair = 0; pair < 64; ++pair) {
     int16_t entries = 0;
     std::memcpy(&entries, &query[2 * pair], sizeof(entries));

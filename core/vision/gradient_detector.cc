@@ -11,16 +11,16 @@
 namespace lamina {
 namespace {
 
-constexpr double kLeastSimilarity = 0.8;
+constexpr double kLeastSimilarity = 0.86;
 
 class GradientDetector final : public Detector {
  public:
   explicit GradientDetector(const Appearance& appearance) {
     ScaleSpace space;
-    AddViews(appearance, {}, 450, space);
+    AddViews(appearance, {}, 400, space);
     // The descriptor bears about 40° of slant by itself; these are from 60°.
     for (int i = 0; i < 4; ++i)
-      AddViews(appearance, {512, 2, i * std::numbers::pi / 4}, 200, space);
+      AddViews(appearance, {512, 2, i * std::numbers::pi / 4}, 160, space);
   }
 
   std::vector<DetectedMatch> Detect(const cv::Mat1b& frame,

@@ -7,6 +7,7 @@
 #include <numbers>
 #include <opencv2/core/hal/hal.hpp>
 #include <optional>
+#include <tuple>
 
 namespace lamina {
 namespace {
@@ -21,23 +22,46 @@ struct Blob {
   Keypoint keypoint;
   float strength = 0;
   int octave = 0;
+  int level = 0;
   int turn = 0;
 };
 
-// Tests an extremum within its level against the levels beside it, and locates it between pixels.
-std::optional<Blob> RefineBlob(const ScaleSpace& space, int octave, int level, int x, int y) {
-  const int width = space.Level(octave, 0).cols;
-  std::array<const float*, 4> at;
-  for (int i = 0; i < 4; ++i) at[i] = &space.Level(octave, level - 1 + i)(y, x);
-  const float sign = *at[1] > *at[2] ? 1 : -1;
+// The differences of an octave's successive levels, for its last three rows.
+class LaplacianRows {
+ public:
+  LaplacianRows(const ScaleSpace& space, int octave)
+      : space_(space), octave_(octave), rows_(3 * kLayers, space.Level(octave, 0).cols) {}
+
+  void MoveBottomTo(int y) {
+    std::rotate(order_.begin(), order_.begin() + 1, order_.end());
+    for (int layer = 0; layer < kLayers; ++layer) {
+      const float* sharp = space_.Level(octave_, layer)[y];
+      std::transform(sharp, sharp + rows_.cols, space_.Level(octave_, layer + 1)[y],
+                     rows_[3 * layer + order_[2]], std::minus());
+    }
+  }
+
+  // `dy` counts from the middle row.
+  const float* Row(int layer, int dy) const { return rows_[3 * layer + order_[dy + 1]]; }
+
+ private:
+  static constexpr int kLayers = ScaleSpace::kLevels - 1;
+  const ScaleSpace& space_;
+  int octave_;
+  cv::Mat1f rows_;
+  std::array<int, 3> order_ = {0, 1, 2};
+};
+
+// Locates an extremum between pixels and levels; empty if it lies on an edge.
+std::optional<Blob> RefineBlob(const ScaleSpace& space, const LaplacianRows& rows, int octave,
+                               int level, int x, int y) {
+  const float sign = rows.Row(level, 0)[x] > 0 ? 1 : -1;
   const auto value = [&](int ds, int dy, int dx) {
-    return sign * (at[ds + 1][dy * width + dx] - at[ds + 2][dy * width + dx]);
+    return sign * rows.Row(level + ds, dy)[x + dx];
   };
   const float peak = value(0, 0, 0);
   const float finer = value(-1, 0, 0);
   const float coarser = value(1, 0, 0);
-  if (finer >= peak || coarser > peak) return std::nullopt;
-
   const float xx = value(0, 0, 1) + value(0, 0, -1) - 2 * peak;
   const float yy = value(0, 1, 0) + value(0, -1, 0) - 2 * peak;
   const float xy = (value(0, 1, 1) + value(0, -1, -1) - value(0, 1, -1) - value(0, -1, 1)) / 4;
@@ -58,39 +82,45 @@ std::optional<Blob> RefineBlob(const ScaleSpace& space, int octave, int level, i
       .size = pixel_size * ScaleSpace::kFirstSigma *
               std::exp2((static_cast<float>(level) + between) / ScaleSpace::kSteps),
       .bright = sign > 0};
-  return Blob{keypoint, std::sqrt(determinant), octave};
+  return Blob{keypoint, std::sqrt(determinant), octave, level};
 }
 
-void MarkExtrema(const float* __restrict above, const float* __restrict row,
-                 const float* __restrict below, int width, uint8_t* __restrict marks) {
+// An extremum beats its eight neighbours in the layer, and the one on each side in scale.
+void MarkExtrema(const LaplacianRows& rows, int layer, int width, uint8_t* __restrict marks) {
+  const float* above = rows.Row(layer, -1);
+  const float* row = rows.Row(layer, 0);
+  const float* below = rows.Row(layer, 1);
+  const float* finer = rows.Row(layer - 1, 0);
+  const float* coarser = rows.Row(layer + 1, 0);
   const auto higher = [](float a, float b) { return a > b ? a : b; };
   const auto lower = [](float a, float b) { return a < b ? a : b; };
-  for (int x = kBorder; x < width - kBorder; ++x) {
+  for (int x = 1; x < width - 1; ++x) {
     const auto over_neighbours = [&](const auto& pick, float start) {
       return pick(pick(pick(pick(above[x - 1], above[x]), pick(above[x + 1], row[x - 1])),
                        pick(pick(row[x + 1], below[x - 1]), pick(below[x], below[x + 1]))),
-                  start);
+                  pick(pick(finer[x], coarser[x]), start));
     };
     marks[x] = static_cast<uint8_t>(row[x] > over_neighbours(higher, kLeastContrast)) |
                static_cast<uint8_t>(row[x] < over_neighbours(lower, -kLeastContrast));
   }
 }
 
-void AddBlobsOfLevel(const ScaleSpace& space, int octave, int level, std::vector<Blob>& blobs) {
-  const cv::Mat1f& sharp = space.Level(octave, level);
-  const cv::Mat1f& soft = space.Level(octave, level + 1);
-  const int width = sharp.cols;
-  cv::Mat1f rows(3, width);  // The last three of the difference.
-  std::vector<uint8_t> marks(width, 0);
-  for (int y = kBorder - 1; y <= sharp.rows - kBorder; ++y) {
-    std::transform(sharp[y], sharp[y] + width, soft[y], rows[y % 3], std::minus());
-    if (y <= kBorder) continue;
-    MarkExtrema(rows[(y - 2) % 3], rows[(y - 1) % 3], rows[y % 3], width, marks.data());
-    const uint8_t* mark = marks.data();
-    const uint8_t* const end = mark + width;
-    while ((mark = static_cast<const uint8_t*>(std::memchr(mark + 1, 1, end - mark - 1)))) {
-      const int x = static_cast<int>(mark - marks.data());
-      if (const auto blob = RefineBlob(space, octave, level, x, y - 1)) blobs.push_back(*blob);
+void AddBlobsOfOctave(const ScaleSpace& space, int octave, std::vector<Blob>& blobs) {
+  const cv::Size size = space.Level(octave, 0).size();
+  LaplacianRows rows(space, octave);
+  rows.MoveBottomTo(kBorder - 1);
+  rows.MoveBottomTo(kBorder);
+  std::vector<uint8_t> marks(size.width);
+  for (int y = kBorder; y < size.height - kBorder; ++y) {
+    rows.MoveBottomTo(y + 1);
+    for (int level = 1; level <= ScaleSpace::kSteps; ++level) {
+      MarkExtrema(rows, level, size.width, marks.data());
+      for (int x = kBorder;; ++x) {
+        const void* mark = std::memchr(&marks[x], 1, size.width - kBorder - x);
+        if (mark == nullptr) break;
+        x = static_cast<int>(static_cast<const uint8_t*>(mark) - marks.data());
+        if (const auto blob = RefineBlob(space, rows, octave, level, x, y)) blobs.push_back(*blob);
+      }
     }
   }
 }
@@ -113,28 +143,34 @@ void KeepStrongestInTurns(std::vector<Blob>& blobs, cv::Size2f size,
 
 constexpr int kDirections = 32;
 
-std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space,
-                                                     const Keypoint& keypoint) {
+// From a square of the blob's own level, which needs no resampling.
+std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space, const Blob& blob) {
   constexpr int kSide = kPatchSide - 2;
   constexpr int kCount = kSide * kSide;
-  static const std::array<float, kCount> kWindow = [] {
-    std::array<float, kCount> window;
-    for (int i = 0; i < kCount; ++i) {
-      const int row = i / kSide;
-      const double radius = std::hypot(i % kSide - 7.5, row - 7.5);
-      window[i] = static_cast<float>(std::exp(-radius * radius / (2 * 3.3 * 3.3)));
+  const cv::Mat1f& level = space.Level(blob.octave, blob.level);
+  const float pixel_size = space.PixelSize(blob.octave);
+  const float radius = 5.5F * blob.keypoint.size / pixel_size;
+  const auto place = [&](float centre, int size, std::array<float, kSide>& window) {
+    centre = (centre - space.origin()) / pixel_size;
+    const int first = std::clamp(cvRound(centre - 7.5F), 1, size - 1 - kSide);
+    for (int i = 0; i < kSide; ++i) {
+      const float distance = (static_cast<float>(first + i) - centre) / radius;
+      const float bell = std::max(0.0F, 1 - distance * distance);
+      window[i] = bell * bell * bell;
     }
-    return window;
-  }();
-  KeypointPatch patch;
-  space.Sample(keypoint.pixel, cv::Matx22f::eye() * (0.6F * keypoint.size), keypoint.size, patch);
+    return first;
+  };
+  std::array<float, kSide> across;
+  std::array<float, kSide> down;
+  const int left = place(blob.keypoint.pixel.x, level.cols, across);
+  const int top = place(blob.keypoint.pixel.y, level.rows, down);
   std::array<float, kCount> dx;
   std::array<float, kCount> dy;
   for (int y = 0; y < kSide; ++y) {
-    const float* row = &patch[(y + 1) * kPatchSide + 1];
+    const float* row = level[top + y] + left;
     for (int x = 0; x < kSide; ++x) {
-      dx[y * kSide + x] = row[x + 1] - row[x - 1];
-      dy[y * kSide + x] = row[x + kPatchSide] - row[x - kPatchSide];
+      dx[y * kSide + x] = (row[x + 1] - row[x - 1]) * across[x] * down[y];
+      dy[y * kSide + x] = (row[x + level.cols] - row[x - level.cols]) * across[x] * down[y];
     }
   }
   std::array<float, kCount> degrees;
@@ -142,7 +178,7 @@ std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space,
   std::array<float, kCount> weights;
   std::array<int, kCount> bins;
   for (int i = 0; i < kCount; ++i) {
-    weights[i] = kWindow[i] * std::sqrt(dx[i] * dx[i] + dy[i] * dy[i]);
+    weights[i] = std::sqrt(dx[i] * dx[i] + dy[i] * dy[i]);
     bins[i] = static_cast<int>(degrees[i] * (kDirections / 360.0F) + 0.5F) & (kDirections - 1);
   }
   // Neighbours tend to share a bin; separate sums keep them from waiting for one another.
@@ -161,9 +197,10 @@ std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space,
   return histogram;
 }
 
-void AddOriented(const ScaleSpace& space, Keypoint keypoint, bool every_direction,
+void AddOriented(const ScaleSpace& space, const Blob& blob, bool every_direction,
                  std::vector<Keypoint>& keypoints) {
-  const std::array<float, kDirections> histogram = HistogramOfDirections(space, keypoint);
+  const std::array<float, kDirections> histogram = HistogramOfDirections(space, blob);
+  Keypoint keypoint = blob.keypoint;
   const float least =
       *std::max_element(histogram.begin(), histogram.end()) * (every_direction ? 0.75F : 1);
   for (int bin = 0; bin < kDirections; ++bin) {
@@ -185,9 +222,7 @@ std::vector<Keypoint> FindLaplacianKeypoints(const ScaleSpace& space,
   std::vector<Keypoint> keypoints;
   std::vector<Blob> blobs;
   for (int octave = 0; octave < space.octave_count(); ++octave) {
-    for (int level = 1; level <= ScaleSpace::kSteps; ++level) {
-      AddBlobsOfLevel(space, octave, level, blobs);
-    }
+    AddBlobsOfOctave(space, octave, blobs);
     if (!options.per_octave && octave + 1 < space.octave_count()) continue;
     if (!options.mask.empty()) {
       std::erase_if(blobs, [&](const Blob& blob) {
@@ -200,7 +235,7 @@ std::vector<Keypoint> FindLaplacianKeypoints(const ScaleSpace& space,
       return std::tie(a.octave, a.keypoint.pixel.y) < std::tie(b.octave, b.keypoint.pixel.y);
     });
     for (const Blob& blob : blobs) {
-      AddOriented(space, blob.keypoint, options.every_direction, keypoints);
+      AddOriented(space, blob, options.every_direction, keypoints);
     }
     blobs.clear();
   }

@@ -10,7 +10,7 @@
 namespace lamina {
 
 struct KeypointOptions {
-  int max_count = 1500;
+  int max_count = 1000;
   // Whether max_count holds for each octave. That suits a template, whose size in frames is
   // unknown.
   bool per_octave = false;

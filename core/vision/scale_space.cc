@@ -8,9 +8,7 @@
 namespace lamina {
 namespace {
 
-constexpr int kSmallestOctave = 12;
-
-// Both passes for one row at a time, which stays in the cache: several times faster than OpenCV's.
+// Both passes for one row at a time, which stays in the cache.
 template <int kRadius>
 void BlurWithRadius(const cv::Mat1f& source, float sigma, float* __restrict row,
                     cv::Mat1f& result) {
@@ -73,7 +71,7 @@ void ScaleSpace::Build(const cv::Mat1b& image, bool enlarge) {
   first_pixel_size_ = enlarge ? 0.5F : 1;
   octave_count_ = 0;
   const int side = std::min(image.rows, image.cols) * (enlarge ? 2 : 1);
-  while (side >> octave_count_ >= kSmallestOctave) ++octave_count_;
+  while (side >> octave_count_ >= kPatchSide) ++octave_count_;
   if (std::ssize(octaves_) < octave_count_) octaves_.resize(octave_count_);
 
   for (int octave = 0; octave < octave_count_; ++octave) {

@@ -20,6 +20,7 @@ class ScaleSpace {
   // Reuses the memory of the previous image. With `enlarge`, the first octave is at twice the size.
   void Build(const cv::Mat1b& image, bool enlarge = false);
 
+  // No octave is smaller than a patch, so a tiny image has none.
   int octave_count() const { return octave_count_; }
   // Its blur is kFirstSigma · 2^(level / kSteps) of its own pixels.
   const cv::Mat1f& Level(int octave, int level) const { return octaves_[octave][level]; }
