@@ -25,6 +25,13 @@ class AppearanceBuilder {
         std::visit([&](const auto& mapping) { return Place(mapping); }, source.mapping));
     LAMINA_RETURN_IF_ERROR(ReadWorkingImage(source.image));
     IndexFacets();
+    // Lookups walk these lists, so without a bound their cost is quadratic in the mesh.
+    constexpr int kMostAtOneSpot = 4096;
+    if (result_.grid_.longest_list() > kMostAtOneSpot) {
+      return InvalidArgument(result_.grid_.longest_list(),
+                             " faces lie on one spot of the surface's image, but at most ",
+                             kMostAtOneSpot, " may; check the mesh's UVs, or its pose and unit");
+    }
     if (result_.photo_) HideUnseenFacets();
     DrawMask();
     if (cv::countNonZero(result_.mask_) == 0) {

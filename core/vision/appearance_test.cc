@@ -135,6 +135,11 @@ TEST(Appearance, NamesWhatIsWrong) {
   EXPECT_THAT(error(photo_at(std::nan(""), 500)), HasSubstr("not finite"));
   EXPECT_THAT(error(photo_at(0, 500, synth::MakeCamera(320, 240))), HasSubstr("for 320x240"));
   EXPECT_EQ(error(photo_at(300, 500)), "OK");
+
+  const Mesh stack = {shape.mesh.vertices, std::vector(5000, shape.mesh.faces[0])};
+  EXPECT_THAT(
+      Appearance::Create(stack, {synth::ViewOf(image), photo_at(0, 500)}).status().ToString(),
+      HasSubstr("5000 faces lie on one spot"));
 }
 
 }  // namespace

@@ -213,6 +213,24 @@ TEST(Decode, NamesWhatIsWrong) {
   EXPECT_THAT(DecodeError(ViewOf(png)), HasSubstr("checksum"));
 }
 
+TEST(Decode, SurvivesDamageAnywhereInAFile) {
+  cv::RNG random(1);
+  Bytes buffer;
+  int refused = 0;
+  for (const Bytes& file : EveryKindOfFile()) {
+    for (int trial = 0; trial < 40; ++trial) {
+      Bytes damaged = file;
+      const int reach = trial % 2 == 0 ? 400 : static_cast<int>(file.size());
+      for (int i = 0; i < 3; ++i) damaged[random.uniform(0, reach)] ^= 1 << random.uniform(0, 8);
+      const cv::Rect region(4 * trial, 3 * trial, 90, 70);
+      const auto grey = DecodeGrey(ViewOf(damaged), {1 << trial / 2 % 4, region}, buffer);
+      EXPECT_TRUE(grey.ok() || absl::IsInvalidArgument(grey.status())) << grey.status();
+      refused += grey.ok() ? 0 : 1;
+    }
+  }
+  EXPECT_GT(refused, 100);
+}
+
 TEST(Decode, BoundsProgressiveScans) {
   std::vector<jpeg_scan_info> scans = {{1, {0}, 0, 0, 0, 0}};
   for (int coefficient = 1; coefficient < 64; ++coefficient) {

@@ -1,5 +1,6 @@
 #include "lamina/core/vision/facet_grid.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace lamina {
@@ -21,6 +22,7 @@ FacetGrid::FacetGrid(const std::vector<cv::Rect>& boxes, cv::Size size) {
     }
   };
   for (const cv::Rect& box : boxes) for_each_cell(box, [&](int cell) { ++starts_[cell]; });
+  longest_list_ = *std::max_element(starts_.begin(), starts_.end());
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   facets_.resize(starts_.back());
   for (int facet = static_cast<int>(boxes.size()) - 1; facet >= 0; --facet) {

@@ -20,11 +20,15 @@ class FacetGrid {
     return {facets_.data() + starts_[cell], facets_.data() + starts_[cell + 1]};
   }
 
+  // The most facets that Near returns.
+  int longest_list() const { return longest_list_; }
+
   size_t MemoryBytes() const { return (starts_.size() + facets_.size()) * sizeof(int); }
 
  private:
   int shift_ = 0;  // A cell's side is 2^shift_.
   int columns_ = 0;
+  int longest_list_ = 0;
   std::vector<int> starts_;
   std::vector<int> facets_;
 };
