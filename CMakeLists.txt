@@ -17,3 +17,6 @@ include(cmake/Fuzz.cmake)
 
 add_subdirectory(core)
 add_subdirectory(proto)
+add_subdirectory(server)
+add_subdirectory(client)
+add_subdirectory(deploy)

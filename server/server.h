@@ -13,7 +13,7 @@ class Channel;
 
 namespace lamina::server {
 
-// Thread-safe. Logs nothing unless ConfigureLog (log.h) was called.
+// Thread-safe. Logs nothing unless ConfigureLog (observe/log.h) was called.
 class Server {
  public:
   // Returns once the server accepts calls. A busy port is an error.

@@ -1,6 +1,8 @@
 // Everything an operator can set.
 #pragma once
 
+#include <absl/status/status.h>
+
 #include <cstdint>
 #include <string>
 
@@ -23,7 +25,8 @@ struct Limits {
   int64_t max_template_bytes = int64_t{4} << 30;
   // Different templates that are being computed or wait for it.
   int max_pending_templates = 64;
-  // Frames of one stream, or unary calls of one session, that wait for a worker.
+  // Frames of one stream between their arrival and the sending of their result, and unary calls of
+  // one session that wait for a worker.
   int max_queued_frames = 4;
 };
 
@@ -53,6 +56,9 @@ struct ServerOptions {
   Limits limits = {};
   SecurityOptions security = {};
 };
+
+// Names the flag of a setting that is out of range.
+absl::Status ValidateServerOptions(const ServerOptions& options);
 
 // For a program that is its own only client: no port, no expiry, and no limit on its input's size.
 ServerOptions EmbeddedServerOptions();

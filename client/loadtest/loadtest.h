@@ -19,9 +19,9 @@ struct Workload {
 };
 
 // A generated 640x480 JPEG video of a bending sheet, for when the user gives no input.
-absl::StatusOr<Workload> GenerateVideoWorkload();
+absl::StatusOr<Workload> GenerateVideoWorkload(int frame_count = 60);
 // The same sheet as correspondences, with outliers.
-absl::StatusOr<Workload> GenerateMatchesWorkload();
+absl::StatusOr<Workload> GenerateMatchesWorkload(int frame_count = 60);
 
 struct LoadOptions {
   int streams = 1;
@@ -94,7 +94,13 @@ struct SweepReport {
   std::vector<LoadReport> runs;
 };
 
-// Doubles the streams from load.streams until a run does not hold, then bisects.
+bool Holds(const LoadReport& report, const SweepOptions& options);
+
+// Doubles the streams given to `run` until a run does not hold, then bisects.
+absl::StatusOr<SweepReport> Sweep(const std::function<absl::StatusOr<LoadReport>(int)>& run,
+                                  int first_streams, const SweepOptions& options);
+
+// Sweeps RunLoad, from load.streams.
 absl::StatusOr<SweepReport> RunSweep(const ClientFactory& connect, const Workload& workload,
                                      const LoadOptions& load, const SweepOptions& options);
 

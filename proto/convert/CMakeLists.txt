@@ -4,3 +4,5 @@ lamina_library(convert
   SOURCES frame.cc options.cc surface.cc
   PUBLIC lamina_proto lamina_geometry)
 set_target_properties(lamina_convert PROPERTIES UNITY_BUILD ON)
+
+lamina_test(convert SOURCES convert_test.cc LINK lamina_convert)

@@ -1,0 +1,8 @@
+find_package(absl REQUIRED)
+
+lamina_library(client
+  SOURCES client.cc connection.cc encode_frame.cc outage.cc session_link.cc stream.cc
+  PUBLIC lamina_convert lamina_proto absl::status absl::statusor)
+target_compile_options(lamina_client PRIVATE -O1)
+
+lamina_test(client SOURCES client_test.cc LINK lamina_server_testing)

@@ -1,0 +1,41 @@
+// A channel to a server, with what every call on it needs.
+#pragma once
+
+#include <grpcpp/client_context.h>
+#include <grpcpp/generic/generic_stub.h>
+
+#include <memory>
+#include <string>
+
+#include "lamina/client/library/client.h"
+
+namespace lamina::client {
+
+// Thread-safe. Messages pass as bytes, so that resending one copies nothing.
+class Connection {
+ public:
+  Connection(std::shared_ptr<grpc::Channel> channel, ClientOptions options);
+
+  const ClientOptions& options() const { return options_; }
+
+  // For one call, with the session's id and the token.
+  std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session_id) const;
+
+  // A blocking unary call of a method of the service, such as "GetSession".
+  absl::Status Call(grpc::ClientContext& context, const char* method,
+                    const grpc::ByteBuffer& request, google::protobuf::MessageLite& response) const;
+
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> PrepareStream(
+      grpc::ClientContext& context, grpc::CompletionQueue& events) const;
+
+ private:
+  mutable grpc::GenericStub stub_;
+  const ClientOptions options_;
+};
+
+absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& options);
+
+// The status of a call, with a hint where gRPC's own message names no remedy.
+absl::Status CallStatus(const grpc::Status& status);
+
+}  // namespace lamina::client

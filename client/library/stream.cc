@@ -1,0 +1,208 @@
+// A stream that outlives its calls: it keeps each frame until its result has come.
+
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#include "lamina/client/library/client.h"
+#include "lamina/client/library/encode_frame.h"
+#include "lamina/client/library/outage.h"
+#include "lamina/client/library/session_link.h"
+#include "lamina/core/geometry/status.h"
+#include "lamina/proto/convert/wire.h"
+
+namespace lamina::client {
+
+// Send writes from the caller's thread when it can. The pump's own thread reads, writes what had to
+// wait, and replaces a call that has failed.
+class Stream::Pump {
+ public:
+  Pump(std::shared_ptr<SessionLink> link, ResultCallback on_result, const StreamOptions& options)
+      : link_(std::move(link)),
+        on_result_(std::move(on_result)),
+        options_(options),
+        outage_(link_->connection().options().resume_timeout_seconds),
+        thread_([this] { Run(); }) {}
+
+  ~Pump() {
+    Cancel();
+    thread_.join();
+  }
+
+  absl::Status Send(v1::Frame frame) {
+    const uint64_t id = frame.id();
+    const absl::StatusOr<grpc::ByteBuffer> bytes = EncodeFrame(std::move(frame), options_.live);
+    std::unique_lock lock(mutex_);
+    if (!bytes.ok()) Fail(bytes.status());
+    changed_.wait(lock, [&] {
+      return !failure_.ok() || closed_ ||
+             std::ssize(unanswered_) < std::max(1, options_.max_in_flight);
+    });
+    LAMINA_RETURN_IF_ERROR(failure_);
+    if (closed_) return absl::FailedPreconditionError("Send was called after Finish");
+    unanswered_.push_back({id, *bytes});
+    WriteNext();
+    changed_.notify_all();
+    return absl::OkStatus();
+  }
+
+  absl::Status Finish() {
+    std::unique_lock lock(mutex_);
+    closed_ = true;
+    WriteNext();
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return ended_; });
+    return failure_;
+  }
+
+  void Cancel() {
+    const std::lock_guard lock(mutex_);
+    if (!ended_) Fail(absl::CancelledError("the stream was cancelled"));
+  }
+
+  int resumptions() const { return resumptions_; }
+
+ private:
+  struct Unanswered {
+    uint64_t id;
+    grpc::ByteBuffer bytes;
+  };
+  using Lock = std::unique_lock<std::mutex>;
+
+  void Run() {
+    Lock lock(mutex_);
+    for (bool resuming = false;; resuming = true) {
+      // With nothing to send there is no call, so an idle stream lets its session expire in peace.
+      changed_.wait(lock, [&] { return !failure_.ok() || closed_ || !unanswered_.empty(); });
+      if (!failure_.ok() || unanswered_.empty()) break;
+      absl::Status status = resuming ? CreateSessionAgain(lock) : absl::OkStatus();
+      if (status.ok() && failure_.ok()) status = RunCall(lock);
+      if (closed_ && unanswered_.empty()) break;
+      if (status.ok()) status = absl::UnavailableError("the server ended the stream early");
+      const auto pause = outage_.After(status);
+      if (!pause.ok()) Fail(pause.status());
+      if (unanswered_.empty()) outage_.End();
+      if (pause.ok()) changed_.wait_for(lock, *pause, [&] { return !failure_.ok(); });
+    }
+    ended_ = true;
+    changed_.notify_all();
+  }
+
+  absl::Status CreateSessionAgain(Lock& lock) {
+    context_ = link_->NewContext();
+    lock.unlock();
+    absl::Status status = link_->Create(*context_).status();
+    lock.lock();
+    resumptions_ += status.ok();
+    return status;
+  }
+
+  // Returns when the call has ended and none of its operations is pending.
+  absl::Status RunCall(Lock& lock) {
+    grpc::CompletionQueue events;
+    context_ = link_->NewContext();
+    const auto call = link_->connection().PrepareStream(*context_, events);
+    grpc::ByteBuffer incoming;
+    grpc::Status status;
+    // An operation's tag is the address of what it fills or frees.
+    call_ = call.get();
+    written_ = 0;
+    writing_ = true;
+    call->StartCall(&writing_);
+    call->Read(&incoming, &incoming);
+    void* tag = nullptr;
+    bool ok = false;
+    for (bool finished = false; !finished || writing_;) {
+      lock.unlock();
+      events.Next(&tag, &ok);
+      lock.lock();
+      if (!ok) call_ = nullptr;
+      if (tag == &writing_) {
+        writing_ = false;
+        WriteNext();
+      } else if (tag == &status) {
+        finished = true;
+      } else if (ok) {
+        Deliver(incoming, lock);
+        call->Read(&incoming, &incoming);
+      } else {
+        call->Finish(&status, &status);
+      }
+    }
+    events.Shutdown();
+    return CallStatus(status);
+  }
+
+  void Deliver(grpc::ByteBuffer& bytes, Lock& lock) {
+    v1::StreamFramesResponse response;
+    if (!Parse(bytes, response).ok() || written_ == 0 ||
+        response.result().id() != unanswered_.front().id) {
+      Fail(absl::DataLossError("the server sent a result that answers no frame"));
+    }
+    if (!failure_.ok()) return;
+    unanswered_.pop_front();
+    --written_;
+    outage_.End();
+    lock.unlock();
+    changed_.notify_all();
+    if (on_result_) on_result_(std::move(*response.mutable_result()));
+    lock.lock();
+  }
+
+  // These two need the mutex.
+  void WriteNext() {
+    if (call_ == nullptr || writing_) return;
+    if (written_ < unanswered_.size()) {
+      writing_ = true;
+      call_->Write(unanswered_[written_++].bytes, &writing_);
+    } else if (closed_) {
+      writing_ = true;
+      std::exchange(call_, nullptr)->WritesDone(&writing_);
+    }
+  }
+
+  void Fail(const absl::Status& status) {
+    failure_.Update(status);
+    if (context_) context_->TryCancel();
+    changed_.notify_all();
+  }
+
+  const std::shared_ptr<SessionLink> link_;
+  const ResultCallback on_result_;
+  const StreamOptions options_;
+  std::atomic<int> resumptions_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Unanswered> unanswered_;
+  Outage outage_;
+  bool closed_ = false;
+  bool ended_ = false;
+  absl::Status failure_;
+  // Of the current call; call_ is null once nothing more can be written to it.
+  std::unique_ptr<grpc::ClientContext> context_;
+  grpc::GenericClientAsyncReaderWriter* call_ = nullptr;
+  size_t written_ = 0;  // How many of unanswered_ it has been given.
+  bool writing_ = false;
+
+  std::thread thread_;
+};
+
+Stream::Stream(std::shared_ptr<SessionLink> link, ResultCallback on_result,
+               const StreamOptions& options)
+    : pump_(std::make_unique<Pump>(std::move(link), std::move(on_result), options)) {}
+
+Stream::~Stream() = default;
+
+absl::Status Stream::Send(v1::Frame frame) { return pump_->Send(std::move(frame)); }
+
+absl::Status Stream::Finish() { return pump_->Finish(); }
+
+void Stream::Cancel() { pump_->Cancel(); }
+
+int Stream::resumptions() const { return pump_->resumptions(); }
+
+}  // namespace lamina::client

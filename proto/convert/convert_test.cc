@@ -1,0 +1,134 @@
+#include "lamina/proto/convert/convert.h"
+
+#include <gmock/gmock.h>
+#include <google/protobuf/text_format.h>
+#include <gtest/gtest.h>
+
+namespace lamina {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using testing::HasSubstr;
+
+template <typename Message>
+Message FromText(const std::string& text) {
+  Message message;
+  EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(text, &message));
+  return message;
+}
+
+template <typename Message>
+std::string ErrorOf(const std::string& text) {
+  return std::string(FromProto(FromText<Message>(text)).status().message());
+}
+
+// So that a field added to the API cannot be forgotten here, and with that in the conversion.
+void ExpectEveryFieldSet(const google::protobuf::Message& message) {
+  const auto& reflection = *message.GetReflection();
+  for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
+    const FieldDescriptor* field = message.GetDescriptor()->field(i);
+    if (field->real_containing_oneof() != nullptr) continue;
+    EXPECT_TRUE(field->is_repeated() ? reflection.FieldSize(message, field) > 0
+                                     : reflection.HasField(message, field))
+        << field->full_name();
+    if (field->message_type() != nullptr && !field->is_repeated()) {
+      ExpectEveryFieldSet(reflection.GetMessage(message, field));
+    }
+  }
+}
+
+TEST(Convert, EveryOptionSurvivesTheRoundTrip) {
+  const auto message = FromText<v1::TrackerOptions>(R"(
+      tracking { independent: true smoothing: 0.5 }
+      solve {
+        method: SOLVE_METHOD_PAPER regularization_weight: 2 min_inliers: 3 seed: 4
+        paper { rejection_rounds: 5 final_radius_px: 6 slack_weight: 7 }
+        material { stretchable: true stretch_weight: 8 }
+        obstacles { plane { point: [1, 2, 3] normal: [4, 5, 6] } }
+        obstacles { sphere { center: [7, 8, 9] radius: 10 } }
+        obstacles { cylinder { point: [3, 2, 1] axis: [6, 5, 4] radius: 11 } }
+        contact_distance: 9
+        trajectory { weight: 10 line { point: [1, 0, 2] direction: [0, 3, 0] } }
+      })");
+  ExpectEveryFieldSet(message);
+  const TrackerOptions options = FromProto(message).value();
+  EXPECT_EQ(options.solve.method, SolveMethod::kPaper);
+  EXPECT_EQ(ToProto(options).DebugString(), message.DebugString());
+}
+
+TEST(Convert, UnsetMeansTheDefaultButZeroMeansZero) {
+  EXPECT_EQ(ToProto(FromProto(v1::TrackerOptions()).value()).DebugString(),
+            ToProto(TrackerOptions()).DebugString());
+  EXPECT_EQ(ToProto(FromProto(v1::ModelOptions()).value()).DebugString(),
+            ToProto(ModelOptions()).DebugString());
+  EXPECT_EQ(FromProto(FromText<v1::ModelOptions>("sigma: 0")).value().sigma, 0);
+}
+
+TEST(Convert, ATemplateSurvivesTheRoundTripAndItsRotationIsRowByRow) {
+  const auto message = FromText<v1::SurfaceTemplate>(R"(
+      mesh { vertices: [0, 0, 0, 1, 0, 0, 0, 1, 0] faces: [0, 1, 2] }
+      appearance {
+        image { format: IMAGE_FORMAT_BGR8 data: "abcd" width: 1 height: 2 stride: 4 }
+        photo {
+          camera { width: 1 height: 2 fx: 3 fy: 4 cx: 5 cy: 6 skew: 7 lens: LENS_MODEL_FISHEYE
+                   distortion: [8, 9] }
+          camera_from_template { rotation: [0, -1, 0, 1, 0, 0, 0, 0, 1] translation: [0, 0, 5] }
+        }
+      }
+      model { regularizer: REGULARIZER_KIND_NON_PLANAR sigma: 2 seed: 3 control_count: 4
+              control_placement: CONTROL_PLACEMENT_GIVEN control_vertices: [2, 0] }
+      detector: DETECTOR_KIND_SIFT)");
+  ExpectEveryFieldSet(message);
+  const TemplateSource source = FromProto(message).value();
+  EXPECT_EQ(std::get<PhotoMapping>(source.appearance->mapping).camera_from_template(0, 1), -1);
+  EXPECT_EQ(ToProto(source).DebugString(), message.DebugString());
+}
+
+template <typename Core>
+bool Same(Core core, int wire) {
+  return static_cast<int>(core) + 1 == wire;
+}
+
+TEST(Convert, EnumsAreInTheCoresOrder) {
+  EXPECT_TRUE(Same(ImageFormat::kGrey8, v1::IMAGE_FORMAT_GREY8));
+  EXPECT_TRUE(Same(ImageFormat::kRgb8, v1::IMAGE_FORMAT_RGB8));
+  EXPECT_TRUE(Same(ImageFormat::kBgr8, v1::IMAGE_FORMAT_BGR8));
+  EXPECT_TRUE(Same(LensModel::kFisheye, v1::LENS_MODEL_FISHEYE));
+  EXPECT_TRUE(Same(RegularizerKind::kPlanar, v1::REGULARIZER_KIND_PLANAR));
+  EXPECT_TRUE(Same(RegularizerKind::kNonPlanar, v1::REGULARIZER_KIND_NON_PLANAR));
+  EXPECT_TRUE(Same(ControlPlacement::kGiven, v1::CONTROL_PLACEMENT_GIVEN));
+  EXPECT_TRUE(Same(ControlPlacement::kRandom, v1::CONTROL_PLACEMENT_RANDOM));
+  EXPECT_TRUE(Same(ControlPlacement::kAll, v1::CONTROL_PLACEMENT_ALL));
+  EXPECT_TRUE(Same(DetectorKind::kFerns, v1::DETECTOR_KIND_FERNS));
+  EXPECT_TRUE(Same(DetectorKind::kOrb, v1::DETECTOR_KIND_ORB));
+  EXPECT_TRUE(Same(DetectorKind::kSift, v1::DETECTOR_KIND_SIFT));
+}
+
+TEST(Convert, EachKindOfCorrespondenceSurvivesButNoMixture) {
+  std::vector<Correspondence> mixture;
+  for (const std::string points :
+       {"facets: [7, 8] barycentric: [1, 0, 0, 0, 0.5, 0.5]", "rest_points: [1, 2, 3, 4, 5, 6]",
+        "template_pixels: [5, 6, 7, 8]"}) {
+    const auto message = FromText<v1::Correspondences>("pixels: [1, 2, 3, 4] " + points);
+    const std::vector<Correspondence> matches = FromProto(message).value();
+    EXPECT_EQ(matches.at(1).point.index(), mixture.size());
+    EXPECT_EQ(ToProto(matches).value().DebugString(), message.DebugString());
+    mixture.push_back(matches[0]);
+  }
+  EXPECT_FALSE(ToProto(mixture).ok());
+}
+
+TEST(Convert, AMalformedFieldIsNamed) {
+  EXPECT_THAT(ErrorOf<v1::Correspondences>("pixels: [1, 2, 3]"), HasSubstr("pixels has 3 values"));
+  EXPECT_THAT(ErrorOf<v1::Correspondences>("pixels: [1, 2]"), HasSubstr("exactly one"));
+  EXPECT_THAT(ErrorOf<v1::Correspondences>("pixels: [1, 2] facets: 1"),
+              HasSubstr("barycentric has 0"));
+  EXPECT_THAT(ErrorOf<v1::TrackerOptions>("solve { obstacles { sphere { center: 1 } } }"),
+              HasSubstr("solve.obstacles[0].sphere.center has 1 values, but must have 3"));
+  EXPECT_THAT(ErrorOf<v1::TrackerOptions>("solve { obstacles {} }"), HasSubstr("needs one of"));
+  EXPECT_THAT(ErrorOf<v1::TrackerOptions>("solve { method: 9 }"), HasSubstr("solve.method is 9"));
+  EXPECT_THAT(ErrorOf<v1::SurfaceTemplate>("appearance {}"), HasSubstr("texture or photo"));
+}
+
+}  // namespace
+}  // namespace lamina

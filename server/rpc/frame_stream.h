@@ -1,0 +1,78 @@
+// One call of StreamFrames.
+#pragma once
+
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/server_callback.h>
+
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "lamina/server/rpc/queued_frame.h"
+
+namespace lamina::server {
+
+using RawStreamReactor = grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>;
+
+// Answers every frame once, in order. It stops reading while too many frames wait for a worker or
+// too many results wait for the client, so flow control holds the sender back. Thread-safe. A
+// worker may keep it alive after gRPC is done with the call.
+class FrameStream final : public RawStreamReactor,
+                          public SessionStream,
+                          public std::enable_shared_from_this<FrameStream> {
+ public:
+  FrameStream(grpc::CallbackServerContext& context, std::shared_ptr<Session> session,
+              Scheduler& workers, const Limits& limits, Metrics& metrics);
+
+  // Begins to read. The caller keeps the stream alive until `on_done`, when gRPC is done with it.
+  using DoneCallback = std::function<void(const std::shared_ptr<FrameStream>&)>;
+  void Start(DoneCallback on_done);
+
+  void Close(const absl::Status& status) override;
+  void Abort(const absl::Status& status) override;
+
+  // Cancels the call if the client has left a response unread since `cutoff`.
+  void CancelIfStalledSince(Clock::time_point cutoff);
+
+ private:
+  // A frame's place in the order. It has `frame` while it waits, and `response` once answered.
+  struct Slot {
+    std::unique_ptr<QueuedFrame> frame;
+    grpc::ByteBuffer response = {};
+    bool dropped = false;
+  };
+
+  void OnReadDone(bool ok) override;
+  void OnWriteDone(bool ok) override;
+  void OnCancel() override;
+  void OnDone() override;
+
+  void ProcessOldest();
+  // These need the mutex.
+  void Accept(std::unique_ptr<QueuedFrame> frame);
+  Slot* OldestWaiting();
+  bool HasRoom() const;
+  // Starts whatever the state now allows: work, a write, a read, or the end of the call.
+  void Advance();
+
+  grpc::CallbackServerContext& context_;
+  const std::shared_ptr<Session> session_;
+  Scheduler& workers_;
+  const Limits& limits_;
+  Metrics& metrics_;
+  DoneCallback on_done_;
+  grpc::ByteBuffer incoming_;
+
+  std::mutex mutex_;
+  std::deque<Slot> slots_;
+  bool reading_ = false;
+  bool scheduled_ = false;
+  std::optional<Clock::time_point> writing_since_;
+  std::optional<absl::Status> end_;
+  bool aborted_ = false;
+  bool finished_ = false;
+};
+
+}  // namespace lamina::server

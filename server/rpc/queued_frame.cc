@@ -1,0 +1,86 @@
+#include "lamina/server/rpc/queued_frame.h"
+
+#include <utility>
+
+#include "lamina/core/geometry/status.h"
+#include "lamina/proto/convert/convert.h"
+#include "lamina/server/observe/log.h"
+#include "lamina/server/session/guarded.h"
+#include "lamina/server/session/limits.h"
+
+namespace lamina::server {
+namespace {
+
+absl::StatusOr<FrameResult> Track(const FrameMessage& message, Tracker& tracker,
+                                  const Limits& limits) {
+  // Kept by the worker, so that a frame causes no page faults.
+  thread_local std::vector<uint8_t> scratch;
+  thread_local v1::Correspondences packed;
+
+  LAMINA_RETURN_IF_ERROR(message.status());
+  const v1::Frame& frame = message.header();
+  if (frame.has_image()) {
+    LAMINA_ASSIGN_OR_RETURN(ImageView image, FromProto(frame.image()));
+    image.bytes = message.ImageBytes(scratch);
+    LAMINA_RETURN_IF_ERROR(CheckImage(image, limits).status());
+    return tracker.Process(image, RequestOf(frame));
+  }
+  if (!frame.has_correspondences()) {
+    return InvalidArgument("the frame has neither an image nor correspondences");
+  }
+  LAMINA_RETURN_IF_ERROR(message.ParseCorrespondences(packed, scratch));
+  LAMINA_RETURN_IF_ERROR(
+      CheckLimit("matches", packed.pixels_size() / 2, limits.max_matches, "--max-matches"));
+  LAMINA_ASSIGN_OR_RETURN(const std::vector<Correspondence> matches, FromProto(packed));
+  return tracker.Process(matches, RequestOf(frame));
+}
+
+}  // namespace
+
+QueuedFrame::QueuedFrame(grpc::ByteBuffer& request, Metrics& metrics)
+    : message_(request), metrics_(metrics) {
+  metrics_.queued_frames.Increment();
+}
+
+v1::FrameResult QueuedFrame::Process(Session& session, const Limits& limits) {
+  const double queue_seconds = LeaveQueue();
+  v1::FrameResult result;
+  session.WithTracker([&](Tracker& tracker) {
+    const absl::StatusOr<FrameResult> tracked =
+        Guarded([&] { return Track(message_, tracker, limits); });
+    if (tracked.ok()) {
+      result = ToProto(*tracked);
+      return;
+    }
+    result.set_status(v1::FRAME_STATUS_INVALID);
+    result.set_reason(std::string(tracked.status().message()));
+    Log(absl::IsInternal(tracked.status()) ? LogLevel::kError : LogLevel::kDebug, "frame_invalid",
+        {{"message", result.reason()}});
+  });
+  result.mutable_seconds()->set_queue(queue_seconds);
+  result.mutable_seconds()->set_total(Seconds(Clock::now() - arrival_) - queue_seconds);
+  return Complete(std::move(result));
+}
+
+v1::FrameResult QueuedFrame::Drop() {
+  v1::FrameResult result;
+  result.set_status(v1::FRAME_STATUS_DROPPED);
+  result.set_reason("a newer frame arrived before this one had its turn");
+  result.mutable_seconds()->set_queue(LeaveQueue());
+  return Complete(std::move(result));
+}
+
+double QueuedFrame::LeaveQueue() {
+  if (std::exchange(queued_, false)) metrics_.queued_frames.Decrement();
+  return Seconds(Clock::now() - arrival_);
+}
+
+v1::FrameResult QueuedFrame::Complete(v1::FrameResult result) {
+  const v1::Frame& frame = message_.header();
+  result.set_id(frame.id());
+  if (frame.has_timestamp_seconds()) result.set_timestamp_seconds(frame.timestamp_seconds());
+  metrics_.RecordFrame(result);
+  return result;
+}
+
+}  // namespace lamina::server

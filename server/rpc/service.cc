@@ -1,0 +1,185 @@
+#include "lamina/server/rpc/service.h"
+
+#include "lamina/core/geometry/status.h"
+#include "lamina/server/session/create_session.h"
+#include "lamina/server/session/guarded.h"
+#include "lamina/server/session/limits.h"
+
+namespace lamina::server {
+namespace {
+
+class RefusedStream final : public RawStreamReactor {
+ public:
+  explicit RefusedStream(const absl::Status& status) { Finish(ToGrpc(status)); }
+  void OnDone() override { delete this; }
+};
+
+absl::Status ShuttingDown() { return absl::UnavailableError("the server is shutting down"); }
+
+// Counts in `counter` for as long as the result lives.
+absl::StatusOr<std::shared_ptr<void>> TakePlace(std::atomic<int>& counter, const char* what,
+                                                int limit, const char* flag) {
+  const int count = ++counter;
+  std::shared_ptr<void> place(&counter, [](std::atomic<int>* taken) { --*taken; });
+  LAMINA_RETURN_IF_ERROR(CheckLimit(what, count, limit, flag));
+  return place;
+}
+
+template <typename Response>
+Response Described(const Session& session) {
+  Response response;
+  *response.mutable_session() = session.Describe();
+  return response;
+}
+
+}  // namespace
+
+Service::Service(const ServerOptions& options, Authenticator authenticator, Metrics& metrics)
+    : options_(options),
+      authenticator_(std::move(authenticator)),
+      metrics_(metrics),
+      sessions_(options, metrics),
+      templates_(options.limits, metrics),
+      workers_({.threads = options.workers}) {}
+
+void Service::Expire() {
+  const Clock::time_point cutoff = Clock::now() - FromSeconds(options_.idle_timeout_seconds);
+  sessions_.ExpireIdleSince(cutoff);
+  for (const auto& stream : OpenStreams()) stream->CancelIfStalledSince(cutoff);
+  templates_.EvictUnusedSince(cutoff);
+}
+
+void Service::Drain() {
+  draining_ = true;
+  for (const auto& stream : OpenStreams()) stream->Close(ShuttingDown());
+}
+
+template <typename Handler>
+grpc::ServerUnaryReactor* Service::Unary(Rpc rpc, const grpc::CallbackServerContext& context,
+                                         grpc::ByteBuffer* response, const Handler& handle) {
+  const Call call = UnaryCall::Start(rpc, response, metrics_);
+  const absl::StatusOr<SessionKey> key = Admit(context);
+  call->FailIfError(key.ok() ? handle(*key, call) : key.status());
+  return call.get();
+}
+
+grpc::ServerUnaryReactor* Service::CreateSession(grpc::CallbackServerContext* context,
+                                                 const grpc::ByteBuffer* request,
+                                                 grpc::ByteBuffer* response) {
+  return Unary(Rpc::kCreateSession, *context, response,
+               [&](const SessionKey& key, const Call& call) {
+                 auto place = TakePlace(creations_, "sessions being created",
+                                        options_.limits.max_sessions, "--max-sessions");
+                 if (!place.ok()) return place.status();
+                 workers_.Post(creation_lane_, [this, key, call, bytes = *request,
+                                                place = *std::move(place)]() mutable {
+                   if (call->answered()) return;
+                   call->FailIfError(
+                       Guarded([&] { return ParseAndCreate(key, bytes, std::move(place), call); }));
+                 });
+                 return absl::OkStatus();
+               });
+}
+
+absl::Status Service::ParseAndCreate(const SessionKey& key, grpc::ByteBuffer& bytes,
+                                     std::shared_ptr<void> place, const Call& call) {
+  auto request = std::make_shared<v1::CreateSessionRequest>();
+  LAMINA_RETURN_IF_ERROR(Parse(bytes, *request));
+  return server::CreateSession(
+      key, std::move(request), options_, templates_, sessions_,
+      [call,
+       place = std::move(place)](const absl::StatusOr<std::shared_ptr<Session>>& session) mutable {
+        // Before the answer, or the client's next call could find the place still taken.
+        place.reset();
+        if (!session.ok()) return call->FailIfError(session.status());
+        call->Reply(Described<v1::CreateSessionResponse>(**session));
+      });
+}
+
+grpc::ServerUnaryReactor* Service::GetSession(grpc::CallbackServerContext* context,
+                                              const grpc::ByteBuffer* /*request*/,
+                                              grpc::ByteBuffer* response) {
+  return Unary(Rpc::kGetSession, *context, response, [&](const SessionKey& key, const Call& call) {
+    const auto session = sessions_.Find(key);
+    if (session.ok()) call->Reply(Described<v1::GetSessionResponse>(**session));
+    return session.status();
+  });
+}
+
+grpc::ServerUnaryReactor* Service::DeleteSession(grpc::CallbackServerContext* context,
+                                                 const grpc::ByteBuffer* /*request*/,
+                                                 grpc::ByteBuffer* response) {
+  return Unary(Rpc::kDeleteSession, *context, response,
+               [&](const SessionKey& key, const Call& call) {
+                 absl::Status status = sessions_.Delete(key);
+                 if (status.ok()) call->Reply(v1::DeleteSessionResponse());
+                 return status;
+               });
+}
+
+grpc::ServerUnaryReactor* Service::ProcessFrame(grpc::CallbackServerContext* context,
+                                                const grpc::ByteBuffer* request,
+                                                grpc::ByteBuffer* response) {
+  return Unary(
+      Rpc::kProcessFrame, *context, response,
+      [&](const SessionKey& key, const Call& call) { return QueueFrame(key, *request, call); });
+}
+
+absl::Status Service::QueueFrame(const SessionKey& key, grpc::ByteBuffer bytes, const Call& call) {
+  LAMINA_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session, sessions_.Find(key));
+  LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<void> place,
+                          TakePlace(session->waiting_calls(), "calls waiting on this session",
+                                    options_.limits.max_queued_frames, "--max-queued-frames"));
+  // A pair ends its members in reverse, so the counter's owner outlives the place.
+  workers_.Post(session->lane(),
+                [this, call, held = std::pair(session, std::move(place)),
+                 frame = std::make_shared<QueuedFrame>(bytes, metrics_)]() mutable {
+                  held.second.reset();
+                  if (call->answered()) return;
+                  v1::ProcessFrameResponse answer;
+                  *answer.mutable_result() = frame->Process(*held.first, options_.limits);
+                  call->Reply(answer);
+                });
+  return absl::OkStatus();
+}
+
+RawStreamReactor* Service::StreamFrames(grpc::CallbackServerContext* context) {
+  const absl::StatusOr<RawStreamReactor*> stream = OpenStream(*context);
+  if (stream.ok()) return *stream;
+  metrics_.RecordRpc(Rpc::kStreamFrames, stream.status());
+  return new RefusedStream(stream.status());
+}
+
+absl::StatusOr<RawStreamReactor*> Service::OpenStream(grpc::CallbackServerContext& context) {
+  LAMINA_ASSIGN_OR_RETURN(const SessionKey key, Admit(context));
+  LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, sessions_.Find(key));
+  const auto stream = std::make_shared<FrameStream>(context, std::move(session), workers_,
+                                                    options_.limits, metrics_);
+  {
+    const std::lock_guard lock(streams_mutex_);
+    // Drain may have listed the streams since Admit.
+    if (draining_) return ShuttingDown();
+    LAMINA_RETURN_IF_ERROR(CheckLimit("streams", std::ssize(streams_) + 1,
+                                      options_.limits.max_streams, "--max-streams"));
+    streams_.insert(stream);
+    metrics_.streams.Increment();
+  }
+  stream->Start([this](const std::shared_ptr<FrameStream>& done) {
+    const std::lock_guard lock(streams_mutex_);
+    streams_.erase(done);
+    metrics_.streams.Decrement();
+  });
+  return stream.get();
+}
+
+absl::StatusOr<SessionKey> Service::Admit(const grpc::CallbackServerContext& context) const {
+  if (draining_) return ShuttingDown();
+  return authenticator_.Identify(context);
+}
+
+std::set<std::shared_ptr<FrameStream>> Service::OpenStreams() {
+  const std::lock_guard lock(streams_mutex_);
+  return streams_;
+}
+
+}  // namespace lamina::server

@@ -1,0 +1,102 @@
+#include "lamina/server/session/create_session.h"
+
+#include "lamina/core/geometry/status.h"
+#include "lamina/proto/convert/convert.h"
+#include "lamina/server/session/guarded.h"
+#include "lamina/server/session/sha256.h"
+
+namespace lamina::server {
+namespace {
+
+// What is left of a request once its template is in other hands.
+struct SessionPlan {
+  SessionKey key;
+  Camera camera = {};
+  TrackerOptions options = {};
+  v1::Session description = {};
+  std::string fingerprint = {};
+};
+
+// The image is hashed where it lies; serialising it with the rest would copy it.
+std::string HashTemplate(v1::SurfaceTemplate& surface) {
+  if (!surface.has_appearance()) return Sha256({surface.SerializeAsString()});
+  std::string& place = *surface.mutable_appearance()->mutable_image()->mutable_data();
+  std::string image = std::exchange(place, {});
+  std::string hash = Sha256({surface.SerializeAsString(), image});
+  place = std::move(image);
+  return hash;
+}
+
+void DefaultPhotoCamera(v1::CreateSessionRequest& request) {
+  const v1::Appearance& appearance = request.surface().appearance();
+  if (!appearance.has_photo() || appearance.photo().has_camera()) return;
+  *request.mutable_surface()->mutable_appearance()->mutable_photo()->mutable_camera() =
+      request.camera();
+}
+
+absl::StatusOr<SessionPlan> PlanSession(const SessionKey& key, v1::CreateSessionRequest& request,
+                                        const ServerOptions& options) {
+  SessionPlan plan{key};
+  LAMINA_ASSIGN_OR_RETURN(plan.camera, FromProto(request.camera()));
+  LAMINA_RETURN_IF_ERROR(ValidateCamera(plan.camera));
+  LAMINA_ASSIGN_OR_RETURN(plan.options, FromProto(request.options()));
+  LAMINA_RETURN_IF_ERROR(ValidateTrackerOptions(plan.options));
+  v1::Session& description = plan.description;
+  description.set_id(key.id);
+  description.set_template_hash(HashTemplate(*request.mutable_surface()));
+  description.set_idle_timeout_seconds(options.idle_timeout_seconds);
+  *description.mutable_options() = ToProto(plan.options);
+  plan.fingerprint =
+      Sha256({description.SerializeAsString(), ToProto(plan.camera).SerializeAsString()});
+  return plan;
+}
+
+absl::StatusOr<std::shared_ptr<Session>> OpenSession(const SessionPlan& plan,
+                                                     const TemplateCache::Handle& surface,
+                                                     SessionTable& sessions) {
+  LAMINA_ASSIGN_OR_RETURN(std::unique_ptr<Tracker> tracker,
+                          Tracker::Create(surface, plan.camera, plan.options));
+  v1::Session description = plan.description;
+  description.set_vertex_count(static_cast<int>(surface->mesh().vertices.cols()));
+  description.set_face_count(static_cast<int>(surface->mesh().faces.size()));
+  description.mutable_control_vertices()->Add(surface->control_vertices().begin(),
+                                              surface->control_vertices().end());
+  description.set_planar(surface->planar());
+  description.set_has_appearance(surface->has_appearance());
+  return sessions.Add(plan.key, std::make_shared<Session>(std::move(description), plan.fingerprint,
+                                                          surface, std::move(tracker)));
+}
+
+}  // namespace
+
+absl::Status CreateSession(const SessionKey& key, std::shared_ptr<v1::CreateSessionRequest> request,
+                           const ServerOptions& options, TemplateCache& templates,
+                           SessionTable& sessions, SessionCallback done) {
+  DefaultPhotoCamera(*request);
+  // Hashing moves the image's bytes, so it comes before the view into them is made.
+  LAMINA_ASSIGN_OR_RETURN(SessionPlan plan, PlanSession(key, *request, options));
+  LAMINA_ASSIGN_OR_RETURN(TemplateSource source, FromProto(request->surface()));
+  LAMINA_ASSIGN_OR_RETURN(const TemplateSize size, CheckTemplate(source, options.limits));
+  LAMINA_RETURN_IF_ERROR(ValidateMesh(source.mesh));
+  LAMINA_RETURN_IF_ERROR(ValidateModelOptions(source.model));
+  LAMINA_ASSIGN_OR_RETURN(const std::shared_ptr<Session> existing,
+                          sessions.FindOrCheckRoom(key, plan.fingerprint));
+  if (existing) {
+    done(existing);
+    return absl::OkStatus();
+  }
+  const std::string hash = plan.description.template_hash();
+  templates.Get(
+      hash, size,
+      [source = std::move(source), owner_of_image = std::move(request)] {
+        return SurfaceTemplate::Create(source);
+      },
+      [&sessions, plan = std::move(plan),
+       done = std::move(done)](const absl::StatusOr<TemplateCache::Handle>& surface) {
+        if (!surface.ok()) return done(surface.status());
+        done(Guarded([&] { return OpenSession(plan, *surface, sessions); }));
+      });
+  return absl::OkStatus();
+}
+
+}  // namespace lamina::server
