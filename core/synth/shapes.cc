@@ -101,8 +101,9 @@ Shape Triangulate(const Patch& patch, int vertex_count, Random& random) {
 
 // A subdivided octahedron. Its unfolding is the texture, with the front half in the middle.
 Shape MakeSphere(int vertex_count) {
-  const int steps =
-      vertex_count <= 0 ? 8 : std::max(1, static_cast<int>(std::sqrt(vertex_count / 4.0) + 0.5));
+  const int steps = vertex_count <= 0
+                        ? 8
+                        : std::max(1, static_cast<int>(std::lround(std::sqrt(vertex_count / 4.0))));
   ShapeBuilder builder;
   for (int octant = 0; octant < 8; ++octant) {
     const Eigen::Array3i sign(octant & 1 ? -1 : 1, octant & 2 ? -1 : 1, octant & 4 ? -1 : 1);

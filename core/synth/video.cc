@@ -40,7 +40,8 @@ Video::Video(Scene scene, const VideoOptions& options)
   }
   Random random(scene_.seed(), 'N');
   noise_.resize(kNoiseOffsets + 3 * size.width);
-  for (float& value : noise_) value = static_cast<float>(options.noise * random.Normal());
+  // The half makes Expose's truncation round.
+  for (float& value : noise_) value = static_cast<float>(0.5 + options.noise * random.Normal());
 }
 
 cv::Mat Video::Frame(int frame) const {
@@ -110,7 +111,7 @@ void Video::Expose(int frame, double gain, cv::Mat& image) const {
     const float* noise = noise_.data() + random.Index(kNoiseOffsets);
     uint8_t* row = image.ptr(y);
     for (int i = 0; i < count; ++i) {
-      row[i] = std::clamp(static_cast<int>(scale * row[i] + noise[i] + 0.5F), 0, 255);
+      row[i] = std::clamp(static_cast<int>(scale * row[i] + noise[i]), 0, 255);
     }
   }
 }

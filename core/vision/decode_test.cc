@@ -41,7 +41,7 @@ cv::Mat Decoded(const ImageView& image, const DecodeOptions& options = {}) {
 
 std::string DecodeError(const ImageView& image, const DecodeOptions& options = {}) {
   Bytes buffer;
-  return std::string(DecodeGrey(image, options, buffer).status().message());
+  return static_cast<std::string>(DecodeGrey(image, options, buffer).status().message());
 }
 
 double MeanDifference(const cv::Mat& a, const cv::Mat& b) {

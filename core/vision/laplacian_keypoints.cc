@@ -179,7 +179,7 @@ std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space, co
   std::array<int, kCount> bins;
   for (int i = 0; i < kCount; ++i) {
     weights[i] = std::sqrt(dx[i] * dx[i] + dy[i] * dy[i]);
-    bins[i] = static_cast<int>(degrees[i] * (kDirections / 360.0F) + 0.5F) & (kDirections - 1);
+    bins[i] = static_cast<int>(degrees[i] * (kDirections / 360.0F)) & (kDirections - 1);
   }
   // Neighbours tend to share a bin; separate sums keep them from waiting for one another.
   std::array<std::array<float, kDirections>, 4> sums = {};
@@ -210,7 +210,7 @@ void AddOriented(const ScaleSpace& space, const Blob& blob, bool every_direction
     if (peak < least || peak <= before || peak < after) continue;
     const float between = (after - before) / (2 * (2 * peak - before - after));
     keypoint.angle =
-        (static_cast<float>(bin) + between) * (2 * std::numbers::pi_v<float> / kDirections);
+        (static_cast<float>(bin) + 0.5F + between) * (2 * std::numbers::pi_v<float> / kDirections);
     keypoints.push_back(keypoint);
   }
 }
@@ -226,10 +226,11 @@ std::vector<Keypoint> FindLaplacianKeypoints(const ScaleSpace& space,
     if (!options.per_octave && octave + 1 < space.octave_count()) continue;
     if (!options.mask.empty()) {
       std::erase_if(blobs, [&](const Blob& blob) {
-        return options.mask(cv::Point(blob.keypoint.pixel)) == 0;
+        return options.mask(cvRound(blob.keypoint.pixel.y), cvRound(blob.keypoint.pixel.x)) == 0;
       });
     }
-    KeepStrongestInTurns(blobs, cv::Size2f(space.Level(0, 0).size()) * space.PixelSize(0), options);
+    KeepStrongestInTurns(
+        blobs, static_cast<cv::Size2f>(space.Level(0, 0).size()) * space.PixelSize(0), options);
     // Neighbours in memory are described together.
     std::sort(blobs.begin(), blobs.end(), [](const Blob& a, const Blob& b) {
       return std::tie(a.octave, a.keypoint.pixel.y) < std::tie(b.octave, b.keypoint.pixel.y);

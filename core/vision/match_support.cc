@@ -59,7 +59,8 @@ std::vector<DetectedMatch> KeepSupportedMatches(const std::vector<CandidateMatch
   });
 
   // Support from a match that is itself dropped does not count.
-  auto pairs = FindAgreeingPairs(maps, kReachOfFrame * std::sqrt(cv::Size2f(frame_size).area()));
+  auto pairs =
+      FindAgreeingPairs(maps, kReachOfFrame * std::sqrt(static_cast<float>(frame_size.area())));
   do {
     for (LocalMap& map : maps) map.support = 0;
     for (const auto& [a, b] : pairs) {

@@ -31,7 +31,7 @@ void Turn(TemplateView& view, double direction) {
   const cv::Vec2i size(cv::Vec2f(std::abs(turn(0, 0)), std::abs(turn(1, 0))) * old_size[0] +
                        cv::Vec2f(std::abs(turn(1, 0)), std::abs(turn(0, 0))) * old_size[1]);
   const cv::Vec2f one(1, 1);
-  const cv::Vec2f shift = (old_size - one - turn * (cv::Vec2f(size) - one)) / 2;
+  const cv::Vec2f shift = (old_size - one - turn * (static_cast<cv::Vec2f>(size) - one)) / 2;
   const cv::Matx23f old_from_new(turn(0, 0), turn(0, 1), shift[0], turn(1, 0), turn(1, 1),
                                  shift[1]);
   const TemplateView old = view;
