@@ -1,5 +1,6 @@
 #include "lamina/core/geometry/mesh.h"
 
+#include <Eigen/Eigenvalues>
 #include <Eigen/Geometry>
 #include <algorithm>
 
@@ -44,6 +45,14 @@ std::vector<Edge> FindEdges(const std::vector<Face>& faces) {
   return edges;
 }
 
+bool WoundAlike(const Edge& edge, const std::vector<Face>& faces) {
+  const auto runs_upward = [&](const Face& face) {
+    const int corner = std::ranges::find(face, edge.vertices[0]) - face.begin();
+    return face[(corner + 1) % 3] == edge.vertices[1];
+  };
+  return runs_upward(faces[edge.facets[0]]) != runs_upward(faces[edge.facets[1]]);
+}
+
 Eigen::Vector3d AreaNormal(const Face& face, const Points& vertices) {
   return (vertices.col(face[1]) - vertices.col(face[0]))
       .cross(vertices.col(face[2]) - vertices.col(face[0]));
@@ -53,6 +62,16 @@ double SurfaceArea(const Mesh& mesh) {
   double area = 0;
   for (const Face& face : mesh.faces) area += AreaNormal(face, mesh.vertices).norm() / 2;
   return area;
+}
+
+PrincipalAxes FindPrincipalAxes(const Points& points) {
+  const Eigen::Vector3d center = points.rowwise().mean();
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
+  for (const auto& point : points.colwise()) {
+    covariance += (point - center) * (point - center).transpose();
+  }
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(covariance / points.cols());
+  return {center, solver.eigenvectors(), solver.eigenvalues().cwiseMax(0).cwiseSqrt()};
 }
 
 Points VertexNormals(const std::vector<Face>& faces, const Points& vertices) {

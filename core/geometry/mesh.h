@@ -37,6 +37,9 @@ absl::Status ValidateMesh(const Mesh& mesh);
 // Every edge once, ordered by its vertices.
 std::vector<Edge> FindEdges(const std::vector<Face>& faces);
 
+// Whether the two facets of an inner edge run along it in opposite directions.
+bool WoundAlike(const Edge& edge, const std::vector<Face>& faces);
+
 inline Eigen::Vector3d PositionOf(const SurfacePoint& point, const std::vector<Face>& faces,
                                   const Points& vertices) {
   const Face& face = faces[point.facet];
@@ -49,6 +52,14 @@ inline Eigen::Vector3d PositionOf(const SurfacePoint& point, const std::vector<F
 Eigen::Vector3d AreaNormal(const Face& face, const Points& vertices);
 
 double SurfaceArea(const Mesh& mesh);
+
+// The directions of least, middle and most spread, and the points' RMS spread along each.
+struct PrincipalAxes {
+  Eigen::Vector3d center;
+  Eigen::Matrix3d directions;  // One a column.
+  Eigen::Vector3d spreads;
+};
+PrincipalAxes FindPrincipalAxes(const Points& points);
 
 // Unit normals, averaged over each vertex's faces by area; zero for a vertex without a face.
 Points VertexNormals(const std::vector<Face>& faces, const Points& vertices);

@@ -1,0 +1,244 @@
+#include "lamina/core/geometry/clean_mesh.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "lamina/core/geometry/status.h"
+
+namespace lamina {
+namespace {
+
+// Both are shares of the median edge length.
+constexpr double kWeldDistance = 1e-4;
+constexpr double kThinnestFace = 1e-4;
+
+double MedianEdgeLength(const Mesh& mesh) {
+  std::vector<double> lengths;
+  for (const Face& face : mesh.faces) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const double length =
+          (mesh.vertices.col(face[corner]) - mesh.vertices.col(face[(corner + 1) % 3])).norm();
+      if (length > 0) lengths.push_back(length);
+    }
+  }
+  if (lengths.empty()) return 0;
+  const auto middle = lengths.begin() + std::ssize(lengths) / 2;
+  std::nth_element(lengths.begin(), middle, lengths.end());
+  return *middle;
+}
+
+// For each vertex, the first vertex in the same place.
+std::vector<int> Weld(const Points& vertices, double distance) {
+  // Cells are doubles, since a stray vertex may be further out than an integer counts.
+  using Cell = std::array<double, 3>;
+  const double cell_size = 16 * distance;
+  std::multimap<Cell, int> kept;
+  std::vector<int> first(vertices.cols());
+  for (int vertex = 0; vertex < vertices.cols(); ++vertex) {
+    const auto cell_at = [&](const Eigen::Array3d& shift) {
+      const Eigen::Array3d cell = ((vertices.col(vertex).array() + shift) / cell_size).round();
+      return Cell{cell[0], cell[1], cell[2]};
+    };
+    std::set<Cell> cells;
+    for (int corner = 0; corner < 8; ++corner) {
+      const Eigen::Array3d bits(corner & 1, (corner >> 1) & 1, corner >> 2);
+      cells.insert(cell_at(distance * (2 * bits - 1)));
+    }
+    first[vertex] = vertex;
+    for (const Cell& cell : cells) {
+      for (auto [other, end] = kept.equal_range(cell); other != end; ++other) {
+        if ((vertices.col(other->second) - vertices.col(vertex)).norm() <= distance) {
+          first[vertex] = std::min(first[vertex], other->second);
+        }
+      }
+    }
+    if (first[vertex] == vertex) kept.emplace(cell_at(Eigen::Array3d::Zero()), vertex);
+  }
+  return first;
+}
+
+bool HasArea(const Face& face, const Points& vertices, double least_height) {
+  double longest = 0;
+  for (int corner = 0; corner < 3; ++corner) {
+    longest = std::max(longest,
+                       (vertices.col(face[corner]) - vertices.col(face[(corner + 1) % 3])).norm());
+  }
+  return AreaNormal(face, vertices).norm() > least_height * longest;
+}
+
+Face Sorted(Face face) {
+  std::sort(face.begin(), face.end());
+  return face;
+}
+
+// The vertices in use, ordered by the faces they belong to.
+std::vector<int> OrderByFaces(const std::vector<Face>& faces, int vertex_count) {
+  std::vector<std::vector<int>> facets_of(vertex_count);
+  for (int facet = 0; facet < std::ssize(faces); ++facet) {
+    for (const int vertex : faces[facet]) facets_of[vertex].push_back(facet);
+  }
+  std::vector<int> order(vertex_count);
+  std::iota(order.begin(), order.end(), 0);
+  std::erase_if(order, [&](int vertex) { return facets_of[vertex].empty(); });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return facets_of[a] < facets_of[b]; });
+  return order;
+}
+
+// Winds each face like the neighbour it is reached from. Returns the first facet of each component.
+std::vector<int> WindAlike(const std::vector<Edge>& edges, std::vector<Face>& faces) {
+  std::vector<std::vector<const Edge*>> inner_edges(faces.size());
+  for (const Edge& edge : edges) {
+    if (edge.facets.size() != 2) continue;
+    for (const int facet : edge.facets) inner_edges[facet].push_back(&edge);
+  }
+  std::vector<int> components;
+  std::vector<bool> reached(faces.size());
+  for (int root = 0; root < std::ssize(faces); ++root) {
+    if (reached[root]) continue;
+    components.push_back(root);
+    reached[root] = true;
+    for (std::vector<int> open = {root}; !open.empty();) {
+      const int facet = open.back();
+      open.pop_back();
+      for (const Edge* edge : inner_edges[facet]) {
+        const int next = edge->facets[0] + edge->facets[1] - facet;
+        if (reached[next]) continue;
+        if (!WoundAlike(*edge, faces)) std::swap(faces[next][1], faces[next][2]);
+        reached[next] = true;
+        open.push_back(next);
+      }
+    }
+  }
+  return components;
+}
+
+// A rigid frame at the face's first corner.
+Eigen::Isometry3d FrameOf(const Face& face, const Points& vertices) {
+  const Eigen::Vector3d x = (vertices.col(face[1]) - vertices.col(face[0])).normalized();
+  const Eigen::Vector3d z = AreaNormal(face, vertices).normalized();
+  Eigen::Isometry3d frame = Eigen::Isometry3d::Identity();
+  frame.linear() << x, z.cross(x), z;
+  frame.translation() = vertices.col(face[0]);
+  return frame;
+}
+
+}  // namespace
+
+absl::StatusOr<CleanMesh> CleanMesh::Create(const Mesh& input) {
+  LAMINA_RETURN_IF_ERROR(ValidateMesh(input));
+  const double edge_length = MedianEdgeLength(input);
+  LAMINA_RETURN_IF_ERROR(CheckRange("the mesh's median edge length", edge_length, 1e-12, 1e12));
+  LAMINA_RETURN_IF_ERROR(CheckRange("the mesh's largest coordinate, in edge lengths,",
+                                    input.vertices.cwiseAbs().maxCoeff() / edge_length, 0, 1e9));
+  const std::vector<int> welded = Weld(input.vertices, kWeldDistance * edge_length);
+
+  CleanMesh clean;
+  std::vector<Face>& faces = clean.mesh_.faces;
+  std::vector<int> input_from_facet;
+  std::map<Face, int> facet_with_corners;
+  clean.facet_from_input_.resize(input.faces.size());
+  for (int input_facet = 0; input_facet < std::ssize(input.faces); ++input_facet) {
+    Face face = input.faces[input_facet];
+    for (int& vertex : face) vertex = welded[vertex];
+    if (!HasArea(face, input.vertices, kThinnestFace * edge_length)) continue;
+    const auto [entry, is_new] = facet_with_corners.emplace(Sorted(face), faces.size());
+    clean.facet_from_input_[input_facet].facet = entry->second;
+    if (!is_new) continue;
+    faces.push_back(face);
+    input_from_facet.push_back(input_facet);
+  }
+  if (faces.empty()) return InvalidArgument("no face of the mesh has an area");
+
+  clean.input_from_vertex_ = OrderByFaces(faces, input.vertices.cols());
+  clean.mesh_.vertices.resize(3, std::ssize(clean.input_from_vertex_));
+  clean.vertex_from_input_.assign(input.vertices.cols(), -1);
+  for (int vertex = 0; vertex < clean.mesh_.vertices.cols(); ++vertex) {
+    clean.mesh_.vertices.col(vertex) = input.vertices.col(clean.input_from_vertex_[vertex]);
+    clean.vertex_from_input_[clean.input_from_vertex_[vertex]] = vertex;
+  }
+  for (size_t vertex = 0; vertex < welded.size(); ++vertex) {
+    clean.vertex_from_input_[vertex] = clean.vertex_from_input_[welded[vertex]];
+  }
+  for (Face& face : faces) {
+    for (int& vertex : face) vertex = clean.vertex_from_input_[vertex];
+    face = Sorted(face);
+  }
+
+  const std::vector<Edge> edges = FindEdges(faces);
+  for (const Edge& edge : edges) {
+    if (edge.facets.size() <= 2) continue;
+    const auto [low, high] = std::minmax(clean.input_from_vertex_[edge.vertices[0]],
+                                         clean.input_from_vertex_[edge.vertices[1]]);
+    return InvalidArgument("the mesh is non-manifold: the edge between vertices ", low, " and ",
+                           high, " (counted from 0) belongs to ", edge.facets.size(), " faces");
+  }
+  if (const std::vector<int> roots = WindAlike(edges, faces); roots.size() > 1) {
+    return InvalidArgument("the mesh has ", roots.size(), " components that share no edge (faces ",
+                           input_from_facet[roots[0]], " and ", input_from_facet[roots[1]],
+                           ", counted from 0, are in different ones); make a template of each");
+  }
+
+  for (size_t input_facet = 0; input_facet < input.faces.size(); ++input_facet) {
+    auto& [facet, corners] = clean.facet_from_input_[input_facet];
+    for (int corner = 0; facet >= 0 && corner < 3; ++corner) {
+      const int vertex = clean.vertex_from_input_[input.faces[input_facet][corner]];
+      corners[corner] = std::ranges::find(faces[facet], vertex) - faces[facet].begin();
+    }
+  }
+  clean.AttachRiders(input.vertices);
+  return clean;
+}
+
+void CleanMesh::AttachRiders(const Points& input_vertices) {
+  // Any facet nearby will do, so a sample of them keeps this linear in the mesh's size.
+  const size_t stride = 1 + mesh_.faces.size() / 1024;
+  for (int input_vertex = 0; input_vertex < input_vertices.cols(); ++input_vertex) {
+    if (vertex_from_input_[input_vertex] >= 0) continue;
+    const Eigen::Vector3d position = input_vertices.col(input_vertex);
+    int nearest = 0;
+    double least = INFINITY;
+    for (size_t facet = 0; facet < mesh_.faces.size(); facet += stride) {
+      const SurfacePoint center{.facet = static_cast<int>(facet)};
+      const double distance = (PositionOf(center, mesh_.faces, mesh_.vertices) - position).norm();
+      if (distance < least) {
+        least = distance;
+        nearest = center.facet;
+      }
+    }
+    riders_.push_back({input_vertex, nearest,
+                       FrameOf(mesh_.faces[nearest], mesh_.vertices).inverse() * position});
+  }
+}
+
+std::optional<int> CleanMesh::VertexFromInput(int input_vertex) const {
+  const int vertex = vertex_from_input_[input_vertex];
+  return vertex < 0 ? std::nullopt : std::optional(vertex);
+}
+
+std::optional<SurfacePoint> CleanMesh::PointFromInput(const SurfacePoint& input_point) const {
+  const FacetOrigin& origin = facet_from_input_[input_point.facet];
+  if (origin.facet < 0) return std::nullopt;
+  SurfacePoint point{.facet = origin.facet};
+  for (int corner = 0; corner < 3; ++corner) {
+    point.barycentric[origin.corners[corner]] = input_point.barycentric[corner];
+  }
+  return point;
+}
+
+Points CleanMesh::InputVertices(const Points& vertices) const {
+  Points input(3, std::ssize(vertex_from_input_));
+  for (int input_vertex = 0; input_vertex < input.cols(); ++input_vertex) {
+    input.col(input_vertex) = vertices.col(std::max(0, vertex_from_input_[input_vertex]));
+  }
+  for (const Rider& rider : riders_) {
+    input.col(rider.input_vertex) = FrameOf(mesh_.faces[rider.facet], vertices) * rider.offset;
+  }
+  return input;
+}
+
+}  // namespace lamina
