@@ -1,0 +1,40 @@
+// The distances that a surface keeps while it bends.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "lamina/core/geometry/mesh.h"
+
+namespace lamina {
+
+struct Link {
+  int from;  // Indices of nodes.
+  int to;
+  float length;  // At rest.
+  float
+      weight;  // The share of the surface that the link stands for, or less if it is loosely kept.
+};
+
+// Either the whole mesh, with its vertices as nodes and its edges as links, or an even sample of
+// its vertices linked to their neighbours, which keeps a frame's cost from growing with the mesh.
+struct Lattice {
+  std::vector<int> vertices;  // Of each node.
+  std::vector<Link> links;
+
+  // For the whole mesh only: each facet's nodes, and its links from corner k to corner k + 1.
+  struct Facet {
+    std::array<int, 3> nodes;
+    std::array<int, 3> links;
+  };
+  std::vector<Facet> facets;
+
+  bool is_whole_mesh() const { return !facets.empty(); }
+};
+
+// `order` lists every vertex once.
+Lattice WholeLattice(const Mesh& mesh, const std::vector<Edge>& edges, std::vector<int> order);
+
+Lattice SampledLattice(const Mesh& mesh, const std::vector<Edge>& edges, int node_count);
+
+}  // namespace lamina
