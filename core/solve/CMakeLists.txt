@@ -1,0 +1,6 @@
+lamina_library(solve
+  SOURCES banded_cholesky.cc barrier.cc fit.cc linear_solve.cc match_table.cc minimize.cc
+          normal_matrix.cc objective.cc paper_solver.cc registration.cc robust_solver.cc seeds.cc
+          shape_fitter.cc shift.cc smooth_field.cc solve_options.cc starts.cc uncertainty.cc
+          weights.cc
+  PUBLIC lamina_model)

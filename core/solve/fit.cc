@@ -1,0 +1,89 @@
+#include "lamina/core/solve/fit.h"
+
+#include <absl/strings/str_format.h>
+
+#include <cmath>
+
+namespace lamina {
+
+std::vector<Observation> Select(std::span<const Observation> observations,
+                                std::span<const int> indices) {
+  std::vector<Observation> selection;
+  selection.reserve(indices.size());
+  for (const int i : indices) selection.push_back(observations[i]);
+  return selection;
+}
+
+std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observation> observations,
+                           const Fit& fit, float gate) {
+  std::vector<int> inliers;
+  inliers.reserve(observations.size());
+  for (int i = 0; i < std::ssize(observations); ++i) {
+    const Eigen::Vector3f position = PositionOf(observations[i], model, fit.vertices);
+    if (SquaredError(observations[i], position) < gate * fit.noise * fit.noise)
+      inliers.push_back(i);
+  }
+  return inliers;
+}
+
+absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> observations) {
+  // RMS spreads: a share of the whole surface's, and pixels.
+  constexpr double kLeastShare = 0.08;
+  constexpr double kLeastPixels = 2;
+  const int count = observations.size();
+  if (count < problem.options.min_inliers) {
+    return absl::NotFoundError(absl::StrFormat("%d usable matches, but solve.min_inliers is %d",
+                                               count, problem.options.min_inliers));
+  }
+  Points on_surface(3, count);
+  Points in_image(3, count);
+  double precision = 0;
+  for (int i = 0; i < count; ++i) {
+    const Observation& observation = observations[i];
+    on_surface.col(i) = PositionOf(observation, problem.model, problem.model.rest).cast<double>();
+    in_image.col(i) = Eigen::Vector3d(observation.ray.x(), observation.ray.y(), 0);
+    precision += observation.information.trace() / (2 * count);
+  }
+  const Eigen::Vector3d surface_spreads =
+      FindPrincipalAxes(on_surface).spreads / (kLeastShare * problem.model.width);
+  const Eigen::Vector3d image_spreads =
+      FindPrincipalAxes(in_image).spreads * std::sqrt(precision) / kLeastPixels;
+  for (const auto& [axis, shape] : {std::pair(2, "in one spot"), std::pair(1, "on one line")}) {
+    if (surface_spreads[axis] >= 1 && image_spreads[axis] >= 1) continue;
+    return absl::NotFoundError(absl::StrFormat("the matches lie %s of the %s", shape,
+                                               surface_spreads[axis] < 1 ? "surface" : "image"));
+  }
+  return absl::OkStatus();
+}
+
+float StrainOf(const SurfaceModel& model, const Positions& vertices) {
+  const Lattice& lattice = model.fine.lattice;
+  float sum = 0;
+  float total_weight = 0;
+  for (const Link& link : lattice.links) {
+    const float length =
+        (vertices.col(lattice.vertices[link.to]) - vertices.col(lattice.vertices[link.from]))
+            .norm();
+    sum += link.weight * (length / link.length - 1) * (length / link.length - 1);
+    total_weight += link.weight;
+  }
+  return std::sqrt(sum / total_weight);
+}
+
+absl::Status CheckFit(const Problem& problem, std::span<const Observation> observations,
+                      const Fit& fit) {
+  if (!fit.vertices.allFinite() || !(fit.vertices.row(2).minCoeff() > 0)) {
+    return absl::NotFoundError("the best shape is not wholly in front of the camera");
+  }
+  // The paper's constraints let a surface shrink freely.
+  const bool keeps_lengths =
+      !problem.options.material.stretchable && problem.options.method == SolveMethod::kRobust;
+  const float strain = StrainOf(problem.model, fit.vertices);
+  if (strain > (keeps_lengths ? 0.04F : 0.35F)) {
+    return absl::NotFoundError(
+        absl::StrFormat("the matches would change the surface's lengths by %.0f%%", 100 * strain));
+  }
+  return CheckCoverage(problem, Select(observations, fit.inliers));
+}
+
+}  // namespace lamina

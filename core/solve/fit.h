@@ -1,0 +1,55 @@
+// What the solvers take and give.
+#pragma once
+
+#include <absl/status/status.h>
+
+#include <span>
+#include <vector>
+
+#include "lamina/core/solve/objective.h"
+#include "lamina/core/solve/solve_options.h"
+
+namespace lamina {
+
+// What stays the same from frame to frame.
+struct Problem {
+  const SurfaceModel& model;
+  const SolveOptions& options;
+  const Surroundings& surroundings;
+};
+
+// In the camera frame and the model's unit.
+struct Fit {
+  Positions controls;  // Of the fine level.
+  Positions vertices;
+  std::vector<int> inliers;  // Indices of observations.
+  float noise = 1;           // The standard deviation that the fit assumed, see Observation.
+  bool tracked = false;      // Whether the previous shape led to it.
+
+  // Other local minima, with their probability relative to this one.
+  struct Rival {
+    Positions controls;
+    float odds;
+  };
+  std::vector<Rival> rivals;
+};
+
+// The observations whose squared error is below `gate` variances.
+std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observation> observations,
+                           const Fit& fit, float gate);
+
+std::vector<Observation> Select(std::span<const Observation> observations,
+                                std::span<const int> indices);
+
+// NotFound, with the reason, if these are too few or too close to a point or a line to fix a shape.
+absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> observations);
+
+// NotFound, with the reason, for a shape that is not in front of the camera, that the material
+// cannot take, or whose inliers fail CheckCoverage.
+absl::Status CheckFit(const Problem& problem, std::span<const Observation> observations,
+                      const Fit& fit);
+
+// The RMS relative change of the fine level's link lengths.
+float StrainOf(const SurfaceModel& model, const Positions& vertices);
+
+}  // namespace lamina

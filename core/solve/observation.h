@@ -1,0 +1,45 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "lamina/core/geometry/camera.h"
+#include "lamina/core/model/surface_model.h"
+
+namespace lamina {
+
+// A point of a SurfaceModel and the sight line on which it is seen.
+struct Observation {
+  int facet;
+  Eigen::Vector3f barycentric;
+  Eigen::Vector2f ray;  // Normalised image coordinates.
+  // W, such that rᵀ W r is the square of a residual r in units of this observation's noise. For
+  // matches that are all alike, that unit is the pixel.
+  Eigen::Matrix2f information;
+};
+
+// Empty for a pixel that the lens cannot see.
+inline std::optional<Observation> Observe(const SurfacePoint& point, const Eigen::Vector2d& pixel,
+                                          const Camera& camera) {
+  const std::optional<Eigen::Vector2d> ray = camera.NormalizedFromPixel(pixel);
+  // Beyond 88 degrees from the axis, normalised coordinates are of no use.
+  if (!ray || !(ray->norm() < 30)) return std::nullopt;
+  const Eigen::Matrix2f jacobian = camera.PixelJacobian(*ray).cast<float>();
+  return Observation{point.facet, point.barycentric.cast<float>(), ray->cast<float>(),
+                     jacobian.transpose() * jacobian};
+}
+
+inline Eigen::Vector3f PositionOf(const Observation& observation, const SurfaceModel& model,
+                                  const Positions& vertices) {
+  const auto [a, b, c] = model.faces[observation.facet];
+  const Eigen::Vector3f& weights = observation.barycentric;
+  return weights[0] * vertices.col(a) + weights[1] * vertices.col(b) + weights[2] * vertices.col(c);
+}
+
+// rᵀ W r; infinite for a point behind the camera.
+inline float SquaredError(const Observation& observation, const Eigen::Vector3f& position) {
+  if (!(position.z() > 0)) return INFINITY;
+  const Eigen::Vector2f residual = position.head<2>() / position.z() - observation.ray;
+  return residual.dot(observation.information * residual);
+}
+
+}  // namespace lamina

@@ -1,0 +1,94 @@
+#include "lamina/core/solve/paper_solver.h"
+
+#include <cmath>
+
+#include "lamina/core/geometry/status.h"
+#include "lamina/core/solve/linear_solve.h"
+#include "lamina/core/solve/minimize.h"
+#include "lamina/core/solve/registration.h"
+#include "lamina/core/solve/weights.h"
+
+namespace lamina {
+namespace {
+
+float PaperBending(const Problem& problem, double factor) {
+  return std::pow(factor * problem.options.regularization_weight, 2) *
+         problem.model.paper_bending_scale;
+}
+
+// What one unit of a true reprojection cost is in the paper's algebraic one.
+float AlgebraicPerReprojection(std::span<const Observation> inliers, const Positions& vertices) {
+  float precision = 0;
+  for (const Observation& inlier : inliers) precision += inlier.information.trace() / 2;
+  return std::pow(vertices.row(2).mean(), 2.0F) * inliers.size() / precision;
+}
+
+}  // namespace
+
+Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
+                const Positions& vertices) {
+  const Level& level = problem.model.fine;
+  float squared_lengths = 0;
+  float link_weights = 0;
+  for (const Link& link : level.lattice.links) {
+    squared_lengths += link.length * link.length;
+    link_weights += link.weight;
+  }
+  const float unit = AlgebraicPerReprojection(inliers, vertices);
+  const Weights defaults = DefaultWeights(problem, Stage::kFinal, inliers.size(), 1);
+  Objective& objective = ThreadObjective();
+  objective.Reset(problem.model, level, inliers, problem.surroundings);
+  Weights& weights = objective.weights;
+  weights = {.algebraic = true,
+             .bending = PaperBending(problem, 1),
+             .obstacle = unit * defaults.obstacle,
+             .trajectory = unit * defaults.trajectory};
+
+  Fit fit;
+  fit.controls = level.ControlsOf(vertices);
+  const StopRule rule{.most_iterations = 25, .least_gain = 0.05 * unit};
+  if (problem.options.material.stretchable) {
+    weights.stretch = weights.shrink = unit * defaults.stretch;
+    Minimize(objective, rule, fit.controls);
+  } else {
+    weights.slack =
+        std::pow(problem.options.paper.slack_weight, 2) * squared_lengths / link_weights;
+    for (const float allowed_strain : {3e-2F, 3e-3F, 3e-4F}) {
+      weights.stretch = weights.slack / allowed_strain;
+      Minimize(objective, rule, fit.controls);
+    }
+  }
+  level.Expand(fit.controls, fit.vertices);
+  return fit;
+}
+
+absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observation> observations,
+                               const Positions* previous_vertices) {
+  const SurfaceModel& model = problem.model;
+  const PaperOptions& options = problem.options.paper;
+  Objective& objective = ThreadObjective();
+  std::vector<Observation> inliers(observations.begin(), observations.end());
+  LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
+  Fit fit;
+  for (int round = options.rejection_rounds - 1; round >= 0; --round) {
+    const double factor = 1 << round;
+    objective.Reset(model, model.fine, inliers, problem.surroundings);
+    const std::optional<Positions> linear = SolveLinear(objective, PaperBending(problem, factor));
+    if (!linear) return absl::NotFoundError("the linear problem is singular");
+    model.fine.Expand(*linear, fit.vertices);
+    const float gate = std::pow(factor * options.final_radius_px, 2);
+    inliers = Select(observations, InliersOf(model, observations, fit, gate));
+    LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
+  }
+  fit = RefinePaper(problem, inliers,
+                    previous_vertices != nullptr ? *previous_vertices : fit.vertices);
+  fit.tracked = previous_vertices != nullptr;
+  fit.inliers = InliersOf(model, observations, fit, std::pow(options.final_radius_px, 2));
+  LAMINA_RETURN_IF_ERROR(CheckFit(problem, observations, fit));
+  // The paper always answers. This only asks whether the inliers are more than chance.
+  LAMINA_RETURN_IF_ERROR(
+      Register(model, observations, problem.options.min_inliers, problem.options.seed).status());
+  return fit;
+}
+
+}  // namespace lamina

@@ -1,0 +1,73 @@
+#include "lamina/core/solve/shift.h"
+
+#include <Eigen/LU>
+
+#include "lamina/core/solve/smooth_field.h"
+#include "lamina/core/solve/statistics.h"
+
+namespace lamina {
+
+ShiftSummary ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> observations,
+                           float tolerance, Positions& vertices) {
+  constexpr int kRounds = 3;
+  constexpr int kMostSamples = 200;
+  constexpr double kBending = 300;
+  constexpr double kRidge = 1;
+  struct Sample {
+    SmoothField::Row row;
+    Eigen::Vector3f offset;
+    float squared_tolerance;
+    float precision;
+  };
+  thread_local std::vector<Sample> samples;
+  thread_local std::vector<float> xs, ys;
+  thread_local Positions displacements;
+  if (observations.size() < 3) return {};
+
+  SmoothField field(model);
+  samples.clear();
+  xs.clear();
+  ys.clear();
+  const size_t count = std::min<size_t>(observations.size(), kMostSamples);
+  for (size_t i = 0; i < count; ++i) {
+    const Observation& observation = observations[i * observations.size() / count];
+    const Eigen::Vector3f position = PositionOf(observation, model, vertices);
+    const Eigen::Vector2f offset = position.z() * observation.ray - position.head<2>();
+    const float squared_depth = position.z() * position.z();
+    const float variance =
+        observation.information.inverse().trace() / 2 + 0.04F * tolerance * tolerance;
+    samples.push_back({field.RowAt(observation.facet, observation.barycentric),
+                       {offset.x(), offset.y(), 0},
+                       squared_depth * tolerance * tolerance,
+                       1 / (squared_depth * variance)});
+    xs.push_back(offset.x());
+    ys.push_back(offset.y());
+  }
+
+  // Reweighted least squares from the median displacement, with a tolerance that narrows.
+  const Eigen::Vector3f median(MedianOf(xs), MedianOf(ys), 0);
+  for (int round = 0; round < kRounds; ++round) {
+    const float widening = 1 << 2 * (kRounds - 1 - round);
+    field.Clear();
+    for (const Sample& sample : samples) {
+      const Eigen::Vector3f fitted = round == 0 ? median : field.ValueAt(sample.row);
+      const float damping =
+          1 + (fitted - sample.offset).squaredNorm() / (widening * sample.squared_tolerance);
+      field.Add(sample.row, sample.offset, sample.precision / (damping * damping * widening));
+    }
+    field.Fit(1, kBending, kRidge);
+  }
+
+  ShiftSummary summary;
+  for (const Sample& sample : samples) {
+    summary.agreeing +=
+        (field.ValueAt(sample.row) - sample.offset).squaredNorm() < sample.squared_tolerance;
+  }
+  const Positions controls = field.Controls();
+  summary.distance = controls.norm() / std::sqrt(controls.cols());
+  model.coarse.Expand(controls, displacements);
+  vertices += displacements;
+  return summary;
+}
+
+}  // namespace lamina
