@@ -7,5 +7,12 @@ pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 
 add_subdirectory(geometry)
+add_subdirectory(model)
+add_subdirectory(solve)
 add_subdirectory(synth)
 add_subdirectory(vision)
+add_subdirectory(track)
+
+add_library(lamina_core INTERFACE)
+set_target_properties(lamina_core PROPERTIES EXPORT_NAME core)
+target_link_libraries(lamina_core INTERFACE lamina_track)

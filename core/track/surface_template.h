@@ -24,6 +24,8 @@ struct TemplateSource {
   DetectorKind detector = DetectorKind::kAutomatic;
 };
 
+struct TemplateParts;
+
 // Shared between trackers; every method is thread-safe.
 class SurfaceTemplate {
  public:
@@ -47,10 +49,9 @@ class SurfaceTemplate {
 
  private:
   friend class Tracker;
-  struct Parts;
-  explicit SurfaceTemplate(std::unique_ptr<Parts> parts);
+  explicit SurfaceTemplate(std::unique_ptr<const TemplateParts> parts);
 
-  std::unique_ptr<Parts> parts_;
+  std::unique_ptr<const TemplateParts> parts_;
 };
 
 }  // namespace lamina

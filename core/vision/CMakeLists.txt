@@ -4,6 +4,7 @@ lamina_library(vision
     decode.cc decode_jpeg.cc decode_png.cc row_reducer.cc
     detector.cc ferns_detector.cc gradient_descriptor.cc gradient_detector.cc
     laplacian_keypoints.cc match_support.cc opencv_detectors.cc scale_space.cc template_view.cc
+    patch_alignment.cc patches.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc opencv_features2d PkgConfig::jpeg PkgConfig::spng)
 

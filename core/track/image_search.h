@@ -1,0 +1,23 @@
+// Finds the surface in one frame: near where it was, or else anywhere.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <span>
+
+#include "lamina/core/track/follower.h"
+
+namespace lamina {
+
+struct ImageSearch {
+  std::span<const Positions> guesses;  // Vertices, the likeliest first.
+  float last_share = 1;                // The confirmed share of the frame before.
+  bool audit = false;                  // See Follow.
+  DetectRequest detection;
+};
+
+// Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.
+absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
+                                    const ImageSearch& search);
+
+}  // namespace lamina

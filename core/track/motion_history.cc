@@ -1,0 +1,40 @@
+#include "lamina/core/track/motion_history.h"
+
+#include <algorithm>
+
+namespace lamina {
+namespace {
+
+Eigen::Matrix2Xf RaysOf(const Positions& points) {
+  return points.topRows<2>().array().rowwise() / points.row(2).array();
+}
+
+}  // namespace
+
+double MotionHistory::SecondsSinceLast(std::optional<double> timestamp) const {
+  const bool increases = timestamp && last_timestamp_ && *timestamp - *last_timestamp_ > 1e-9;
+  return increases ? *timestamp - *last_timestamp_ : interval_;
+}
+
+Positions MotionHistory::Predict(std::optional<double> timestamp) const {
+  constexpr double kMostSteps = 6;
+  Positions predicted = last_;
+  if (!is_moving()) return predicted;
+  const float steps = std::min(kMostSteps, SecondsSinceLast(timestamp) / interval_);
+  predicted.topRows<2>().array() += last_step_.array().rowwise() * (steps * last_.row(2).array());
+  return predicted;
+}
+
+void MotionHistory::Add(const Positions& controls, std::optional<double> timestamp,
+                        bool continuous) {
+  if (continuous && !empty()) {
+    last_step_ = RaysOf(controls) - RaysOf(last_);
+    interval_ = SecondsSinceLast(timestamp);
+  } else {
+    last_step_.resize(2, 0);
+  }
+  last_ = controls;
+  last_timestamp_ = timestamp;
+}
+
+}  // namespace lamina

@@ -1,0 +1,35 @@
+// The last two shapes of a stream, and where they suggest the surface is now.
+#pragma once
+
+#include <optional>
+
+#include "lamina/core/model/level.h"
+
+namespace lamina {
+
+// Shapes are the fine level's control vertices.
+class MotionHistory {
+ public:
+  bool empty() const { return last_.size() == 0; }
+  const Positions& last() const { return last_; }
+  bool is_moving() const { return last_step_.size() != 0; }
+
+  // Takes the caller's timestamps where they increase. Otherwise frames are as far apart as the two
+  // before them, at first a thirtieth of a second.
+  double SecondsSinceLast(std::optional<double> timestamp) const;
+
+  // Each vertex keeps its depth and its speed in the image. Its speed in depth is mostly noise.
+  Positions Predict(std::optional<double> timestamp) const;
+
+  // `continuous` says whether the surface moved here from the last shape, or jumped.
+  void Add(const Positions& controls, std::optional<double> timestamp, bool continuous);
+  void Clear() { *this = {}; }
+
+ private:
+  Positions last_;
+  Eigen::Matrix2Xf last_step_;  // In normalised image coordinates; empty if unknown.
+  std::optional<double> last_timestamp_;
+  double interval_ = 1.0 / 30;
+};
+
+}  // namespace lamina

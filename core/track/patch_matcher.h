@@ -1,0 +1,28 @@
+// Looks for a level's patches in a frame, near where a shape puts them.
+#pragma once
+
+#include <vector>
+
+#include "lamina/core/solve/observation.h"
+#include "lamina/core/track/depth_map.h"
+#include "lamina/core/vision/decode.h"
+#include "lamina/core/vision/patches.h"
+
+namespace lamina {
+
+struct PatchMatches {
+  std::vector<Observation> observations;  // Their noise is 1.
+  int in_view = 0;  // Of the patches tried, those that the shape says the frame must show.
+};
+
+struct PatchSearch {
+  int most_patches;  // An even sample of the level's is tried.
+  float precision;   // See AlignPatch.
+};
+
+// Leaves out patches that face away, are hidden by the surface itself or reach out of the image.
+void MatchPatches(const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
+                  const Camera& camera, const GreyImage& image, const PatchSearch& search,
+                  PatchMatches& matches);
+
+}  // namespace lamina

@@ -1,0 +1,85 @@
+#include "lamina/core/track/report.h"
+
+#include <cmath>
+
+#include "lamina/core/solve/uncertainty.h"
+
+namespace lamina {
+namespace {
+
+double ReprojectionPx(const SurfaceModel& model, const Camera& camera, const Sighted& sighted) {
+  double sum = 0;
+  for (const int i : sighted.fit.inliers) {
+    const Observation& observation = sighted.observations[i];
+    const Eigen::Vector3f position = PositionOf(observation, model, sighted.fit.vertices);
+    sum += (camera.Project(position.cast<double>()) -
+            camera.PixelFromNormalized(observation.ray.cast<double>()))
+               .squaredNorm();
+  }
+  return std::sqrt(sum / sighted.fit.inliers.size());
+}
+
+std::vector<int> InputContacts(const CleanMesh& clean, const std::vector<int>& contacts) {
+  std::vector<int> input_contacts;
+  for (int i = 0; i < clean.input_vertex_count() && !contacts.empty(); ++i) {
+    const std::optional<int> vertex = clean.VertexFromInput(i);
+    if (vertex && std::ranges::binary_search(contacts, *vertex)) input_contacts.push_back(i);
+  }
+  return input_contacts;
+}
+
+// By the clean mesh, so that the two sides of a seam agree, but on the side the input's faces say.
+Points InputNormals(const TemplateParts& parts, const Points& vertices, const Points& input) {
+  const Points normals = VertexNormals(parts.model.faces, vertices);
+  Points input_normals = Points::Zero(3, input.cols());
+  for (int i = 0; i < input.cols(); ++i) {
+    if (const auto vertex = parts.clean.VertexFromInput(i))
+      input_normals.col(i) = normals.col(*vertex);
+  }
+  double agreement = 0;
+  for (const Face& face : parts.input.faces) {
+    agreement += AreaNormal(face, input).dot(input_normals.col(face[0]));
+  }
+  return agreement < 0 ? -input_normals : input_normals;
+}
+
+// A vertex that is in no face gets the largest of the others'.
+Eigen::VectorXd InputUncertainty(const TemplateParts& parts, const Eigen::VectorXf& uncertainty) {
+  Eigen::VectorXd input(parts.clean.input_vertex_count());
+  const float largest = uncertainty.maxCoeff();
+  for (int i = 0; i < input.size(); ++i) {
+    const std::optional<int> vertex = parts.clean.VertexFromInput(i);
+    input[i] = parts.model.unit * (vertex ? uncertainty[*vertex] : largest);
+  }
+  return input;
+}
+
+}  // namespace
+
+void Report(const TemplateParts& parts, const Camera& camera, const Problem& problem,
+            const Sighted& sighted, Positions vertices, const OutputSelection& outputs,
+            FrameResult& result) {
+  constexpr float kDefaultContactDistance = 0.002F;
+  const SurfaceModel& model = parts.model;
+  const double asked = problem.options.contact_distance;
+  const std::vector<int> contacts =
+      ResolveContacts(problem.surroundings.barriers,
+                      asked > 0 ? asked / model.unit : kDefaultContactDistance, vertices);
+  const Points scaled = model.unit * vertices.cast<double>();
+
+  result.status = sighted.fit.tracked ? FrameStatus::kTracked : FrameStatus::kDetected;
+  result.vertices = parts.clean.InputVertices(scaled);
+  result.contact_vertices = InputContacts(parts.clean, contacts);
+  result.inlier_count = sighted.fit.inliers.size();
+  result.reprojection_px = ReprojectionPx(model, camera, sighted);
+  if (outputs.normals) result.normals = InputNormals(parts, scaled, result.vertices);
+  if (outputs.control_vertices) {
+    result.control_vertices = result.vertices(Eigen::all, parts.input_controls);
+  }
+  if (outputs.uncertainty) {
+    result.uncertainty =
+        InputUncertainty(parts, VertexUncertainty(problem, sighted.observations, sighted.fit));
+  }
+}
+
+}  // namespace lamina

@@ -1,0 +1,203 @@
+#include "lamina/core/track/tracker.h"
+
+#include <cmath>
+
+#include "lamina/core/geometry/status.h"
+#include "lamina/core/solve/solver.h"
+#include "lamina/core/track/image_search.h"
+#include "lamina/core/track/motion_history.h"
+#include "lamina/core/track/observations.h"
+#include "lamina/core/track/report.h"
+#include "lamina/core/track/smoother.h"
+#include "lamina/core/track/stopwatch.h"
+#include "lamina/core/track/trajectory_fit.h"
+
+namespace lamina {
+namespace {
+
+// A tracked shape can pass through a flat state and come out leaning the wrong way. Every so many
+// frames it must beat a fresh search.
+constexpr int kFramesBetweenAudits = 4;
+
+absl::Status CheckTimestamp(const FrameRequest& request) {
+  if (std::isfinite(request.timestamp_seconds.value_or(0))) return absl::OkStatus();
+  return InvalidArgument("the timestamp is not finite");
+}
+
+Surroundings SurroundingsOf(const SolveOptions& options, double unit) {
+  Surroundings surroundings;
+  for (const Obstacle& obstacle : options.obstacles) {
+    surroundings.barriers.emplace_back(obstacle, unit);
+  }
+  if (const std::optional<Line>& line = options.trajectory.line;
+      line && options.trajectory.weight > 0) {
+    surroundings.trajectory = Line{line->point / unit, line->direction.normalized()};
+  }
+  return surroundings;
+}
+
+}  // namespace
+
+struct Tracker::State {
+  std::shared_ptr<const SurfaceTemplate> surface;
+  const TemplateParts& parts;
+  Camera camera;
+  TrackerOptions options;
+  Surroundings surroundings = SurroundingsOf(options.solve, parts.model.unit);
+  Problem problem{parts.model, options.solve, surroundings};
+
+  MotionHistory history = {};
+  Smoother smoother = {};
+  TrajectoryFit trajectory = {};
+  int64_t frames = 0;
+  int frames_lost = 0;
+  float last_share = 1;
+
+  bool IsAuditDue() const { return frames % kFramesBetweenAudits == 0; }
+
+  Positions VerticesOf(const Positions& controls) const {
+    Positions vertices;
+    parts.model.fine.Expand(controls, vertices);
+    return vertices;
+  }
+
+  // The line is fitted to shapes that were found without it, or it would only confirm itself.
+  void HoldToFittedTrajectory(Sighted& sighted) {
+    constexpr float kUndeformed = 0.004F;
+    Fit& fit = sighted.fit;
+    const SurfaceModel& model = parts.model;
+    if (StrainOf(model, fit.vertices) < kUndeformed) {
+      trajectory.Add((fit.controls * model.fine.center_weights).cast<double>());
+    }
+    const Surroundings with_line{surroundings.barriers, trajectory.line()};
+    if (!with_line.trajectory) return;
+    std::optional<Fit> held =
+        Refine({model, options.solve, with_line}, Select(sighted.observations, fit.inliers),
+               fit.vertices, fit.noise);
+    if (!held || !(held->vertices.row(2).minCoeff() > 0)) return;
+    fit.controls = std::move(held->controls);
+    fit.vertices = std::move(held->vertices);
+  }
+
+  void Lose(absl::string_view reason, FrameResult& result) {
+    result.reason = std::string(reason);
+    history.Clear();
+    ++frames;
+    ++frames_lost;
+  }
+
+  void Accept(Sighted& sighted, const FrameRequest& request, FrameResult& result) {
+    const Stopwatch stopwatch(result.seconds.solve);
+    if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
+      HoldToFittedTrajectory(sighted);
+    }
+    Positions shown = sighted.fit.vertices;
+    if (!options.tracking.independent) {
+      if (!sighted.fit.tracked) smoother.Clear();
+      if (options.tracking.smoothing > 0) {
+        Positions controls = sighted.fit.controls;
+        smoother.Apply(options.tracking.smoothing,
+                       history.SecondsSinceLast(request.timestamp_seconds), controls);
+        shown = VerticesOf(controls);
+      }
+      history.Add(sighted.fit.controls, request.timestamp_seconds, sighted.fit.tracked);
+    }
+    ++frames;
+    frames_lost = 0;
+    last_share = sighted.confirmed_share;
+    Report(parts, camera, problem, sighted, std::move(shown), request.outputs, result);
+  }
+};
+
+absl::Status ValidateTrackerOptions(const TrackerOptions& options) {
+  LAMINA_RETURN_IF_ERROR(ValidateSolveOptions(options.solve));
+  return CheckRange("tracking.smoothing", options.tracking.smoothing, 0, 1);
+}
+
+absl::StatusOr<std::unique_ptr<Tracker>> Tracker::Create(
+    std::shared_ptr<const SurfaceTemplate> surface, const Camera& camera,
+    const TrackerOptions& options) {
+  if (!surface) return InvalidArgument("there is no template");
+  LAMINA_RETURN_IF_ERROR(ValidateCamera(camera));
+  LAMINA_RETURN_IF_ERROR(ValidateTrackerOptions(options));
+  const TemplateParts& parts = *surface->parts_;
+  // The state refers to its own members, so it is built where it stays.
+  std::unique_ptr<State> state(new State{std::move(surface), parts, camera, options});
+  return std::unique_ptr<Tracker>(new Tracker(std::move(state)));
+}
+
+Tracker::Tracker(std::unique_ptr<State> state) : state_(std::move(state)) {}
+
+Tracker::~Tracker() = default;
+
+absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const FrameRequest& request) {
+  State& state = *state_;
+  const Camera& camera = state.camera;
+  if (!state.parts.appearance) {
+    return InvalidArgument("a frame needs a template with a texture or a reference photo");
+  }
+  LAMINA_RETURN_IF_ERROR(CheckTimestamp(request));
+  LAMINA_ASSIGN_OR_RETURN(const ImageSize size, ReadImageSize(image));
+  if (camera.width != 0 && (size.width != camera.width || size.height != camera.height)) {
+    return InvalidArgument("the frame is ", size.width, "x", size.height, ", but the camera is ",
+                           camera.width, "x", camera.height);
+  }
+
+  std::vector<Positions> guesses;
+  if (!state.history.empty()) {
+    guesses.push_back(state.VerticesOf(state.history.Predict(request.timestamp_seconds)));
+    if (state.history.is_moving()) guesses.push_back(state.VerticesOf(state.history.last()));
+  }
+  const bool alone = state.frames == 0 || state.options.tracking.independent;
+  const ImageSearch search{guesses,
+                           state.last_share,
+                           state.IsAuditDue(),
+                           {.attempt = alone ? 0 : state.frames_lost, .thorough = alone}};
+  thread_local FramePyramid frame;
+  frame.Reset(image);
+  FrameResult result;
+  absl::StatusOr<Sighted> sighted =
+      FindInImage({state.parts, camera, state.problem, frame, result.seconds}, size, search);
+  if (sighted.ok()) {
+    state.Accept(*sighted, request, result);
+  } else if (absl::IsNotFound(sighted.status())) {
+    state.Lose(sighted.status().message(), result);
+  } else {
+    return sighted.status();
+  }
+  return result;
+}
+
+absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> correspondences,
+                                             const FrameRequest& request) {
+  State& state = *state_;
+  LAMINA_RETURN_IF_ERROR(CheckTimestamp(request));
+  FrameResult result;
+  ObservedCorrespondences observed;
+  absl::StatusOr<Fit> fit;
+  {
+    const Stopwatch stopwatch(result.seconds.solve);
+    LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
+    const Positions previous =
+        state.history.empty() ? Positions() : state.VerticesOf(state.history.last());
+    fit = Solve(state.problem, observed.observations, state.history.empty() ? nullptr : &previous,
+                state.IsAuditDue());
+  }
+  if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);
+  if (!fit.ok()) {
+    state.Lose(fit.status().message(), result);
+    if (2 * observed.off_surface > std::ssize(correspondences)) {
+      absl::StrAppend(&result.reason, "; ", observed.off_surface, " of ", correspondences.size(),
+                      " name a point off the template: are they in its unit and pose?");
+    }
+    return result;
+  }
+  if (request.outputs.inlier_mask) {
+    for (const int i : fit->inliers) result.inlier_mask[observed.sources[i]] = true;
+  }
+  Sighted sighted{*std::move(fit), std::move(observed.observations)};
+  state.Accept(sighted, request, result);
+  return result;
+}
+
+}  // namespace lamina
