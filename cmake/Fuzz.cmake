@@ -1,6 +1,9 @@
 # libFuzzer targets. They need clang, and share the build of the sanitizer tests.
 
 option(LAMINA_BUILD_FUZZERS "Build the fuzzers (needs clang)" OFF)
+if(LAMINA_BUILD_FUZZERS)
+  add_custom_target(fuzzers)
+endif()
 
 # lamina_fuzzer(NAME SOURCES ... LINK ... [COVER ...] [CORPUS DIR] [DICTIONARY FILE]) declares the
 # program fuzz/NAME_fuzz. COVER lists the libraries whose branches guide the search; the others
@@ -13,6 +16,7 @@ function(lamina_fuzzer name)
   set(output ${PROJECT_BINARY_DIR}/fuzz)
   add_executable(${name}_fuzz ${ARG_SOURCES})
   set_target_properties(${name}_fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${output})
+  add_dependencies(fuzzers ${name}_fuzz)
   target_compile_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
   target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
   target_link_libraries(${name}_fuzz PRIVATE ${ARG_LINK})

@@ -30,6 +30,8 @@ if(LAMINA_SANITIZE)
   add_compile_options(-fsanitize=${LAMINA_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LAMINA_SANITIZE})
+  # gRPC's headers would otherwise lay out its mutex differently than its library was built with.
+  add_compile_definitions(GRPC_ASAN_SUPPRESSED)
 endif()
 
 if(LAMINA_BUILD_TESTS)

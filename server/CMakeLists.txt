@@ -38,8 +38,16 @@ set_target_properties(lamina_server PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
 add_subdirectory(program)
 
-if(LAMINA_BUILD_TESTS)
+if(LAMINA_BUILD_TESTS OR LAMINA_BUILD_BENCHMARKS OR LAMINA_BUILD_FUZZERS)
   add_subdirectory(testing)
+endif()
+
+lamina_fuzzer(request
+  SOURCES request_fuzz.cc
+  LINK lamina_server_testing
+  COVER lamina_convert lamina_server)
+
+if(LAMINA_BUILD_TESTS)
   lamina_test(server
     SOURCES
       server_test.cc program/program_test.cc rpc/frame_message_test.cc rpc/frame_stream_test.cc

@@ -153,9 +153,10 @@ void Server::Shutdown() {
     parts.grpc->GetHealthCheckService()->Shutdown();
     std::this_thread::sleep_for(FromSeconds(parts.options.drain_seconds));
     parts.housekeeper = {};
-    parts.service.Drain();
-    parts.grpc->Shutdown(std::chrono::system_clock::now() +
-                         FromSeconds(parts.options.shutdown_timeout_seconds));
+    const auto deadline =
+        std::chrono::system_clock::now() + FromSeconds(parts.options.shutdown_timeout_seconds);
+    parts.service.Drain(deadline);
+    parts.grpc->Shutdown(deadline);
   });
 }
 

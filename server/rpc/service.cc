@@ -49,9 +49,11 @@ void Service::Expire() {
   templates_.EvictUnusedSince(cutoff);
 }
 
-void Service::Drain() {
+void Service::Drain(std::chrono::system_clock::time_point deadline) {
   draining_ = true;
   for (const auto& stream : OpenStreams()) stream->Close(ShuttingDown());
+  std::unique_lock lock(streams_mutex_);
+  stream_ended_.wait_until(lock, deadline, [&] { return streams_.empty(); });
 }
 
 template <typename Handler>
@@ -168,6 +170,7 @@ absl::StatusOr<RawStreamReactor*> Service::OpenStream(grpc::CallbackServerContex
     const std::lock_guard lock(streams_mutex_);
     streams_.erase(done);
     metrics_.streams.Decrement();
+    stream_ended_.notify_all();
   });
   return stream.get();
 }

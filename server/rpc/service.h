@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <memory>
 #include <mutex>
 #include <set>
@@ -29,8 +30,9 @@ class Service final : public RawService {
 
   // Ends the sessions, stalled streams and unused templates whose time is up.
   void Expire();
-  // Refuses new calls, and ends each stream once it has answered the frames it accepted.
-  void Drain();
+  // Refuses new calls, and ends each stream once it has answered the frames it accepted. Returns
+  // when all have ended, or at the deadline.
+  void Drain(std::chrono::system_clock::time_point deadline);
 
   grpc::ServerUnaryReactor* CreateSession(grpc::CallbackServerContext* context,
                                           const grpc::ByteBuffer* request,
@@ -66,6 +68,7 @@ class Service final : public RawService {
   std::atomic<bool> draining_ = false;
   std::atomic<int> creations_ = 0;
   std::mutex streams_mutex_;
+  std::condition_variable stream_ended_;
   std::set<std::shared_ptr<FrameStream>> streams_;
   SessionTable sessions_;
   TemplateCache templates_;

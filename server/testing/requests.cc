@@ -109,6 +109,11 @@ v1::Frame EnlargedFrame(uint64_t id, int frame_width, Encoding encoding) {
   return frame;
 }
 
+v1::CreateSessionRequest TinyRequest() {
+  const synth::Video video(synth::Scene({.vertex_count = 12, .camera = EnlargedCamera(64)}));
+  return RequestFor({video.scene().mesh(), video.TextureSource()}, video.scene().camera());
+}
+
 double ErrorOf(const v1::FrameResult& result, int vertex_count) {
   const synth::Scene scene({.vertex_count = vertex_count});
   return synth::RmsError(UnpackPoints(result.vertices()),

@@ -24,6 +24,9 @@ v1::Frame VideoFrame(uint64_t id, Encoding encoding = Encoding::kJpeg);
 v1::CreateSessionRequest PhotoRequest(int photo_width, int frame_width);
 v1::Frame EnlargedFrame(uint64_t id, int frame_width, Encoding encoding);
 
+// A mesh of a dozen vertices, filmed at 64x48: seeds that a fuzzer can work with.
+v1::CreateSessionRequest TinyRequest();
+
 // The RMS distance in mm from the truth at the result's id; infinite without a mesh.
 double ErrorOf(const v1::FrameResult& result, int vertex_count = 0);
 
