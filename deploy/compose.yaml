@@ -1,6 +1,4 @@
 # Two replicas behind HAProxy, watched by Prometheus and Grafana. Ports are published on loopback.
-name: lamina
-
 services:
   lamina:
     image: lamina-server:0.1.0

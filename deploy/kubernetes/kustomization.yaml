@@ -3,7 +3,6 @@ kind: Kustomization
 resources:
   - server.yaml
   - proxy.yaml
-bases:
   - ../haproxy
 images:
   # Set newName to where you pushed the image.
