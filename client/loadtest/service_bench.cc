@@ -70,7 +70,8 @@ double DecodeMs(const std::string& jpeg) {
   const std::unique_ptr<void, int (*)(void*)> decoder(tjInitDecompress(), tjDestroy);
   const auto* bytes = reinterpret_cast<const unsigned char*>(jpeg.data());
   int width = 0, height = 0, sampling = 0, colours = 0;
-  if (tjDecompressHeader3(decoder.get(), bytes, jpeg.size(), &width, &height, &sampling, &colours)) {
+  if (tjDecompressHeader3(decoder.get(), bytes, jpeg.size(), &width, &height, &sampling,
+                          &colours)) {
     throw std::runtime_error("--unit-jpeg is not a JPEG file");
   }
   std::vector<unsigned char> grey(size_t{1} * width * height);
@@ -93,8 +94,8 @@ class Bench {
   void RoundTrip() {
     const ServerProcess server;
     server.WarmUp(video_);
-    const double unit =
-        DecodeMs(unit_jpeg.empty() ? video_.frames[0].image().data() : testing::ReadText(unit_jpeg));
+    const double unit = DecodeMs(unit_jpeg.empty() ? video_.frames[0].image().data()
+                                                   : testing::ReadText(unit_jpeg));
     Note(unit_jpeg.empty() ? "D, on a generated frame (ms)" : "D (ms)", unit);
     for (const Workload* workload : {&video_, &matches_}) {
       const LoadReport report = server.Load(*workload, {.fps = 0, .seconds = seconds / 2});
@@ -107,8 +108,8 @@ class Bench {
   void Workers() {
     const auto throughput = [&](int workers) {
       const auto server = server::Server::Start({.listen = "", .workers = workers}).value();
-      return RunLoad([&] { return client::Client::OnChannel(server->InProcessChannel()); }, matches_,
-                     {.streams = 6, .fps = 0, .seconds = seconds / 2})
+      return RunLoad([&] { return client::Client::OnChannel(server->InProcessChannel()); },
+                     matches_, {.streams = 6, .fps = 0, .seconds = seconds / 2})
           .value()
           .throughput_fps;
     };
@@ -140,7 +141,8 @@ class Bench {
                                 .seconds = 3 * seconds,
                                 .warmup_seconds = 3};
     LoadReport report;
-    const std::vector<double> memory = server.WatchMemory([&] { report = server.Load(video_, triple); });
+    const std::vector<double> memory =
+        server.WatchMemory([&] { report = server.Load(video_, triple); });
     Note("three times capacity: streams at 30 fps", triple.streams);
     Note("three times capacity: answered (frames/s)", report.throughput_fps);
     AtMost("three times capacity: errors", report.errors, 0);
@@ -189,7 +191,8 @@ class Bench {
     if (number % 20 == 1 || number % 200 == 0) {
       request.mutable_surface()->mutable_model()->set_seed(number);
     }
-    testing::RawClient visitor(client::OpenChannel({.address = server.address()}).value(), absl::StrCat(number));
+    testing::RawClient visitor(client::OpenChannel({.address = server.address()}).value(),
+                               absl::StrCat(number));
     if (!visitor.Create(request).ok()) return false;
     testing::RawStream stream = visitor.Stream();
     const bool answered = stream.RoundTrip(workload.frames[0]).has_seconds();
@@ -233,12 +236,15 @@ class Bench {
 
 int RunBench(int argc, char** argv) {
   const std::map<std::string, void (Bench::*)()> checks = {
-      {"round-trip", &Bench::RoundTrip}, {"workers", &Bench::Workers}, {"streams", &Bench::SixStreams},
-      {"overload", &Bench::Overload},    {"idle", &Bench::IdleSessions}, {"churn", &Bench::Churn}};
-  std::vector<std::string> chosen = {"round-trip", "workers", "streams", "overload", "idle", "churn"};
+      {"round-trip", &Bench::RoundTrip}, {"workers", &Bench::Workers},
+      {"streams", &Bench::SixStreams},   {"overload", &Bench::Overload},
+      {"idle", &Bench::IdleSessions},    {"churn", &Bench::Churn}};
+  std::vector<std::string> chosen = {"round-trip", "workers", "streams",
+                                     "overload",   "idle",    "churn"};
   Bench bench;
   CLI::App app("Measures the service against its targets.", "bench-service");
-  app.add_option("checks", chosen, "Which to run; all if none is named")->check(CLI::IsMember(checks));
+  app.add_option("checks", chosen, "Which to run; all if none is named")
+      ->check(CLI::IsMember(checks));
   app.add_option("--seconds", bench.seconds, "Scales all but the churn")->capture_default_str();
   app.add_option("--churn-seconds", bench.churn_seconds)->capture_default_str();
   app.add_option("--unit-jpeg", bench.unit_jpeg, "The picture whose decoding time is the unit D")

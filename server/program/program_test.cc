@@ -116,6 +116,17 @@ TEST(ProgramTest, LogsKeepStrangeTextAsTextAndHoldNoToken) {
   EXPECT_THAT(program.Output(), Not(HasSubstr("hush-hush")));
 }
 
+TEST(ProgramTest, SaysSoOnAProcessorWithoutAvx2) {
+#if !defined(__AVX2__) || defined(GRPC_ASAN_SUPPRESSED)
+  GTEST_SKIP() << "the build is portable, or has a sanitizer, which QEMU cannot run";
+#endif
+  Process program({"qemu-x86_64", "-cpu", "Nehalem", kProgram, "--version"});
+  const int code = program.Wait();
+  if (code == 127) GTEST_SKIP() << "qemu-user is not installed";
+  EXPECT_EQ(code, 1);
+  EXPECT_THAT(program.Output(), HasSubstr("needs a processor with AVX2 and FMA"));
+}
+
 TEST(ProgramTest, LoadsNoneOfOpenCvsFileAndVideoModules) {
   Process libraries({"ldd", kProgram});
   ASSERT_EQ(libraries.Wait(), 0);
