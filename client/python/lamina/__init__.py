@@ -1,0 +1,12 @@
+"""Client for Lamina, which recovers the 3D shape of a deforming surface from one camera."""
+
+from ._client import Client
+from ._connection import LaminaError
+from ._frame import Frame, Matches
+from ._result import Result, Status
+from ._session import Session
+from ._surface import Camera, Surface
+
+__all__ = [
+    "Camera", "Client", "Frame", "LaminaError", "Matches", "Result", "Session", "Status", "Surface",
+]

@@ -1,0 +1,73 @@
+"""The connection to a server."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Mapping
+
+import grpc  # type: ignore[import]
+
+from ._connection import Backoff, Connection
+from ._messages import fill_options, message_class
+from ._session import Session
+from ._surface import Camera, Surface, fill_camera, fill_surface
+
+File = str | PathLike[str] | None
+
+
+class Client:
+    """Thread-safe. The server is first contacted by `session`.
+
+    Any `tls_` setting implies `tls`. They are PEM files: the authority that signed the server's
+    certificate (by default the system's), and the client's certificate and key for mutual TLS.
+    `session` tries to reach the server for `connect_timeout` seconds, and a session that has lost
+    it tries for `resume_timeout`.
+    """
+
+    def __init__(self, address: str = "127.0.0.1:50051", *, token: str | None = None,
+                 tls: bool = False, tls_ca: File = None, tls_cert: File = None,
+                 tls_key: File = None, tls_server_name: str | None = None,
+                 connect_timeout: float = 5, resume_timeout: float = 30) -> None:
+        if (tls_cert is None) != (tls_key is None):
+            raise ValueError("tls_cert and tls_key go together")
+        self._token = None if token is None else token.strip()
+        if self._token and not (self._token.isascii() and self._token.isprintable()):
+            raise ValueError("the token must be printable ASCII")
+        self._connect_timeout = connect_timeout
+        self._resume_timeout = resume_timeout
+        options: list[tuple[str, int | str]] = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 1000),
+            ("grpc.dns_min_time_between_resolutions_ms", 1000),
+            # These notice a server that vanished without closing the connection.
+            ("grpc.keepalive_time_ms", 10000),
+            ("grpc.http2.max_pings_without_data", 0),
+        ]
+        if tls_server_name:
+            options.append(("grpc.ssl_target_name_override", tls_server_name))
+        if tls or tls_ca or tls_cert or tls_server_name:
+            credentials = grpc.ssl_channel_credentials(
+                *(file and Path(file).read_bytes() for file in (tls_ca, tls_key, tls_cert)))
+            self._channel = grpc.secure_channel(address, credentials, options)
+        else:
+            self._channel = grpc.insecure_channel(address, options)
+
+    def session(self, surface: Surface, camera: Camera,
+                options: Mapping[str, Any] | None = None) -> Session:
+        """Returns once the surface is precomputed. `options` is a lamina.v1.TrackerOptions."""
+        request = message_class("CreateSessionRequest")()
+        fill_surface(request.surface, surface)
+        fill_camera(request.camera, camera)
+        fill_options(request.options, options or {})
+        connection = Connection(self._channel, self._token, request.SerializeToString())
+        info = connection.create_session(Backoff(self._connect_timeout))
+        return Session(connection, info, self._resume_timeout)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

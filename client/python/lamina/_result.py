@@ -1,0 +1,63 @@
+"""The answer to one frame."""
+
+import enum
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Status(enum.Enum):
+    """lamina.v1.FrameStatus."""
+
+    TRACKED = 1
+    DETECTED = 2
+    NOT_FOUND = 3
+    DROPPED = 4
+    INVALID = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An array has no rows if the surface was not found, or if it was not among the `outputs`."""
+
+    id: int
+    timestamp: float | None
+    status: Status
+    reason: str  # Why the frame was not found, dropped or invalid.
+    vertices: NDArray[np.float32]  # (n, 3), in the surface's order and unit, in the camera frame.
+    inlier_count: int
+    reprojection_px: float
+    contact_vertices: NDArray[np.int32]
+    seconds: dict[str, float]  # The server's time, by stage.
+    normals: NDArray[np.float32]
+    control_vertices: NDArray[np.float32]
+    inlier_mask: NDArray[np.bool_]
+    uncertainty: NDArray[np.float32]
+
+    @property
+    def found(self) -> bool:
+        return self.status in (Status.TRACKED, Status.DETECTED)
+
+
+def read_result(message: Any) -> Result:
+    def array(field: Any, kind: type = np.float32) -> NDArray[Any]:
+        return np.fromiter(field, kind, len(field))
+
+    stages = message.seconds
+    return Result(
+        id=message.id,
+        timestamp=message.timestamp_seconds if message.HasField("timestamp_seconds") else None,
+        status=Status(message.status),
+        reason=message.reason,
+        vertices=array(message.vertices).reshape(-1, 3),
+        inlier_count=message.inlier_count,
+        reprojection_px=message.reprojection_px,
+        contact_vertices=array(message.contact_vertices, np.int32),
+        seconds={stage.name: getattr(stages, stage.name) for stage in stages.DESCRIPTOR.fields},
+        normals=array(message.normals).reshape(-1, 3),
+        control_vertices=array(message.control_vertices).reshape(-1, 3),
+        inlier_mask=array(message.inlier_mask, np.bool_),
+        uncertainty=array(message.uncertainty),
+    )
