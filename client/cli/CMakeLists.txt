@@ -1,0 +1,38 @@
+find_package(CLI11 REQUIRED)
+find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc videoio)
+
+lamina_library(pictures
+  SOURCES drawing.cc flat_mesh.cc raster.cc side_view.cc
+  PUBLIC lamina_geometry opencv_core
+  PRIVATE opencv_imgproc)
+target_compile_options(lamina_pictures PRIVATE -O2)
+
+lamina_library(commands
+  SOURCES connection.cc console.cc demo.cc demo_scene.cc evaluate.cc inspect.cc loadtest.cc
+          make_template.cc overlay.cc overlay_files.cc reconstruct.cc result_files.cc run_input.cc
+          score.cc surface_input.cc texture_check.cc
+  PUBLIC lamina_client lamina_formats lamina_pictures
+  PRIVATE lamina_loadtest lamina_synth_render opencv_imgproc opencv_videoio)
+target_compile_options(lamina_commands PRIVATE -O1)
+
+add_executable(lamina command_line.cc flags.cc main.cc)
+target_compile_definitions(lamina PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
+# Nothing here runs twice, and CLI11 is slow to optimise.
+target_compile_options(lamina PRIVATE -O0)
+target_link_libraries(lamina PRIVATE lamina_commands lamina_server lamina_cpu_check CLI11::CLI11)
+
+set_target_properties(lamina_pictures lamina_commands lamina PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+if(LAMINA_BUILD_TESTS)
+  find_package(nlohmann_json REQUIRED)
+  lamina_test(cli
+    SOURCES commands_test.cc reconstruct_test.cc
+    LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc opencv_videoio
+         nlohmann_json::nlohmann_json)
+  set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
+  target_compile_definitions(cli_test PRIVATE
+    LAMINA_PROGRAM="$<TARGET_FILE:lamina>" LAMINA_SERVER_PROGRAM="$<TARGET_FILE:lamina-server>"
+    LAMINA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_dependencies(cli_test lamina lamina-server)
+endif()

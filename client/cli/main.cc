@@ -1,0 +1,14 @@
+#include "lamina/client/cli/commands.h"
+#include "lamina/core/geometry/status.h"
+#include "lamina/server/server.h"
+
+int main(int argc, char** argv) {
+  using lamina::server::Server;
+  std::unique_ptr<Server> server;
+  return lamina::cli::Run(argc, argv, [&]() -> absl::StatusOr<std::shared_ptr<grpc::Channel>> {
+    if (!server) {
+      LAMINA_ASSIGN_OR_RETURN(server, Server::Start(lamina::server::EmbeddedServerOptions()));
+    }
+    return server->InProcessChannel();
+  });
+}

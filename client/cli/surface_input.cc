@@ -1,0 +1,142 @@
+#include "lamina/client/cli/surface_input.h"
+
+#include "lamina/client/cli/console.h"
+#include "lamina/client/formats/camera_file.h"
+#include "lamina/client/formats/image_file.h"
+#include "lamina/client/formats/matrix_file.h"
+#include "lamina/client/formats/mesh_file.h"
+#include "lamina/client/formats/options_file.h"
+#include "lamina/proto/convert/convert.h"
+
+namespace lamina::cli {
+namespace {
+
+absl::StatusOr<Eigen::Matrix2Xd> UvsInPhoto(const Mesh& mesh, const PhotoMapping& photo) {
+  const Eigen::Array2d size(photo.camera.width, photo.camera.height);
+  Eigen::Matrix2Xd uvs(2, 3 * mesh.faces.size());
+  Eigen::Index corner = 0;
+  bool any_inside = false;
+  for (const Face& face : mesh.faces) {
+    for (const int vertex : face) {
+      const Eigen::Vector3d point = photo.camera_from_template * mesh.vertices.col(vertex).eval();
+      if (!(point.z() > 0)) return InvalidArgument("vertex ", vertex, " is not in front of it");
+      const Eigen::Array2d share = (photo.camera.Project(point).array() + 0.5) / size;
+      any_inside |= (share >= 0).all() && (share <= 1).all();
+      uvs.col(corner++) << share.x(), 1 - share.y();
+    }
+  }
+  if (!any_inside) return InvalidArgument("no vertex is in the photo");
+  return uvs;
+}
+
+absl::Status LoadReferencePhoto(const SurfaceArguments& arguments, Surface& surface) {
+  LAMINA_ASSIGN_OR_RETURN(v1::Image image, formats::ReadImage(arguments.reference));
+  LAMINA_ASSIGN_OR_RETURN(const ImageSize size, formats::SizeOf(image));
+  const bool own_camera = arguments.reference_camera.given();
+  const absl::StatusOr<Camera> camera =
+      LoadCamera(own_camera ? arguments.reference_camera : arguments.camera, size);
+  if (!camera.ok()) {
+    return formats::InFile(
+        own_camera ? arguments.reference : arguments.reference + " (without --reference-camera)",
+        camera.status());
+  }
+  PhotoMapping photo{*camera};
+  if (!arguments.pose.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.pose));
+    LAMINA_ASSIGN_OR_RETURN(photo.camera_from_template, formats::ParsePose(text));
+  }
+  const absl::StatusOr<Eigen::Matrix2Xd> uvs = UvsInPhoto(surface.mesh, photo);
+  if (!uvs.ok()) {
+    return InvalidArgument(arguments.mesh, " is not in view of the camera that took ",
+                           arguments.reference, ": ", uvs.status().message(),
+                           "; --pose must take the mesh into that camera's frame");
+  }
+  surface.corner_uvs = *uvs;
+  surface.image = std::move(image);
+  surface.photo = std::move(photo);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Image> LoadNamedTexture(const std::string& name, const formats::MeshFile& file) {
+  if (file.textures.empty()) return InvalidArgument(name, " names no texture");
+  if (file.textures.size() > 1) {
+    return InvalidArgument(name, " uses ", file.textures.size(), " textures; bake them into one");
+  }
+  if (file.corner_uvs.size() == 0) return InvalidArgument(file.missing_uvs);
+  return formats::ReadImage(file.textures[0]);
+}
+
+}  // namespace
+
+absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments) {
+  LAMINA_ASSIGN_OR_RETURN(const formats::MeshFile file, formats::ReadMesh(arguments.mesh));
+  Surface surface{.mesh = file.mesh, .corner_uvs = file.corner_uvs};
+  if (!arguments.reference.empty()) {
+    LAMINA_RETURN_IF_ERROR(LoadReferencePhoto(arguments, surface));
+  } else if (!arguments.texture.empty()) {
+    if (file.corner_uvs.size() == 0) {
+      return InvalidArgument(file.missing_uvs, ", so --texture cannot be placed on it");
+    }
+    LAMINA_ASSIGN_OR_RETURN(surface.image, formats::ReadImage(arguments.texture));
+  } else {
+    Note(file.notices);
+    absl::StatusOr<v1::Image> named = LoadNamedTexture(arguments.mesh, file);
+    surface.missing_image = std::string(named.status().message());
+    if (named.ok()) surface.image = *std::move(named);
+  }
+  return surface;
+}
+
+absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optional<ImageSize> size) {
+  if (!arguments.given()) {
+    return AsUsageError(InvalidArgument("a camera is needed: --camera, --focal or --fov"));
+  }
+  if (arguments.file.empty()) {
+    if (!size) return AsUsageError(InvalidArgument("--focal and --fov need --image-size here"));
+    const double focal_px = arguments.focal_px.value_or(
+        formats::FocalLengthFromFieldOfView(arguments.fov_degrees.value_or(0), size->width));
+    return formats::CameraFromFocalLength(focal_px, *size);
+  }
+  LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.file));
+  LAMINA_ASSIGN_OR_RETURN(Camera camera, formats::ParseCamera(text, arguments.colmap_id));
+  if (arguments.fisheye) camera.lens = LensModel::kFisheye;
+  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, ValidateCamera(camera)));
+  if (!size) return camera;
+  formats::Notices notices;
+  absl::StatusOr<Camera> fitted = formats::FitCamera(camera, *size, notices);
+  for (const std::string& notice : notices) Tell("note", arguments.file + ": " + notice);
+  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, fitted.status()));
+  return fitted;
+}
+
+absl::StatusOr<v1::CreateSessionRequest> LoadOptions(const SurfaceArguments& arguments) {
+  formats::OptionsBuilder options;
+  if (!arguments.options_file.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.options_file));
+    LAMINA_RETURN_IF_ERROR(AsUsageError(options.Merge(text)));
+  }
+  for (const Setting& setting : arguments.settings) {
+    LAMINA_RETURN_IF_ERROR(AsUsageError(options.Set(setting.flag, setting.path, setting.value)));
+  }
+  absl::StatusOr<v1::CreateSessionRequest> request = options.Build();
+  LAMINA_RETURN_IF_ERROR(AsUsageError(request.status()));
+  return request;
+}
+
+absl::Status AddSurface(const Surface& surface, bool with_appearance,
+                        v1::CreateSessionRequest& request) {
+  v1::SurfaceTemplate& message = *request.mutable_surface();
+  *message.mutable_mesh() = ToProto(surface.mesh);
+  if (!with_appearance) return absl::OkStatus();
+  if (!surface.image) {
+    return InvalidArgument("the surface's appearance is needed, so give --texture or --reference: ",
+                           surface.missing_image);
+  }
+  LAMINA_ASSIGN_OR_RETURN(const ImageView image, FromProto(*surface.image));
+  AppearanceSource appearance{image, TextureMapping{surface.corner_uvs}};
+  if (surface.photo) appearance.mapping = *surface.photo;
+  *message.mutable_appearance() = ToProto(TemplateSource{surface.mesh, appearance}).appearance();
+  return absl::OkStatus();
+}
+
+}  // namespace lamina::cli
