@@ -1,2 +1,6 @@
 add_subdirectory(library)
-add_subdirectory(loadtest)
+if(LAMINA_BUILD_CLI)
+  add_subdirectory(loadtest)
+  add_subdirectory(formats)
+  add_subdirectory(cli)
+endif()
