@@ -1,7 +1,10 @@
 """An A4 sheet that faces the camera at one pixel a millimetre, and moves a pixel a frame."""
 
+from typing import Any
+
 import numpy as np
-from PIL import Image
+from numpy.typing import NDArray
+from PIL import Image  # type: ignore[import]
 
 import lamina
 
@@ -11,25 +14,26 @@ PICTURE = np.asarray(Image.fromarray(_NOISE).resize((297, 210), Image.Resampling
 SHEET = lamina.Surface.sheet(297, 210, PICTURE)
 
 
-def offset(frame):
+def offset(frame: int) -> NDArray[Any]:
     return np.array([100 + frame - 320, 130 - 240, 528])
 
 
-def error_mm(result, frame):
+def error_mm(result: lamina.Result, frame: int) -> float:
     assert result.found, result.reason
-    return np.linalg.norm(result.vertices - SHEET.vertices - offset(frame), axis=1).max()
+    truth = np.asarray(SHEET.vertices) + offset(frame)
+    return float(np.linalg.norm(result.vertices - truth, axis=1).max())
 
 
-def image(frame):
+def image(frame: int) -> NDArray[np.uint8]:
     pixels = np.full((480, 640, 3), 90, dtype=np.uint8)
     pixels[130:340, 100 + frame:397 + frame] = PICTURE
     return pixels
 
 
-def project(rest_points, frame):
-    return (rest_points + offset(frame))[:, :2] + [CAMERA.cx, CAMERA.cy]
+def project(rest_points: NDArray[Any], frame: int) -> NDArray[Any]:
+    return np.asarray((rest_points + offset(frame))[:, :2] + [CAMERA.cx, CAMERA.cy])
 
 
-def matches(frame):
+def matches(frame: int) -> lamina.Matches:
     points = np.random.default_rng(frame).random((200, 3)) * [297, 210, 0]
     return lamina.Matches(project(points, frame), rest_points=points)
