@@ -62,7 +62,8 @@ absl::Status AsUsageError(absl::Status status) {
 }
 
 int ExitCode(const absl::Status& status) {
-  if (!status.ok()) Tell("error", std::string(status.message()));
+  const char* hint = absl::IsUnauthenticated(status) ? "; see --token-file" : "";
+  if (!status.ok()) Tell("error", std::string(status.message()) + hint);
   if (Interrupted()) return 128 + caught_signal;
   if (!status.ok()) return status.GetPayload(kUsagePayload) ? 2 : 1;
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return 0;

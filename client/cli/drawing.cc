@@ -25,7 +25,7 @@ void DrawWireframe(const Raster& raster, cv::Mat3b& panel) {
       if (fragment.face < 0) continue;
       // Dimmed a little, so that the lines stand out on white paper too.
       Blend(panel(y, x), colour::kBackground, 0.28F);
-      Blend(panel(y, x), colour::kMesh, fragment.wire);
+      if (fragment.wire > 0) Blend(panel(y, x), colour::kMesh, fragment.wire);
     }
   }
 }
@@ -60,7 +60,8 @@ void DrawLabel(const std::string& text, cv::Point origin, const cv::Vec3f& paint
 cv::Mat ComposePicture(const cv::Mat3b& left, const std::string& left_caption,
                        const cv::Mat3b& right, const std::string& right_caption) {
   constexpr int kCaptionHeight = 72;
-  cv::Mat3b canvas(kPanelHeight + kCaptionHeight, left.cols + right.cols, colour::kBackground);
+  cv::Mat3b canvas(kPanelHeight + kCaptionHeight, left.cols + right.cols);
+  canvas.rowRange(kPanelHeight, canvas.rows).setTo(cv::Scalar(colour::kBackground));
   const auto place = [&](const cv::Mat3b& panel, const std::string& caption, int x) {
     if (panel.empty()) return;
     cv::Mat3b column = canvas.colRange(x, x + panel.cols);

@@ -23,7 +23,10 @@ inline const cv::Vec3f kAlert(80, 70, 255);
 }  // namespace colour
 
 inline void Blend(cv::Vec3b& pixel, const cv::Vec3f& paint, float share) {
-  pixel = cv::Vec3f(pixel) * (1 - share) + paint * share;
+  for (int c = 0; c < 3; ++c) {
+    const auto old = static_cast<float>(pixel[c]);
+    pixel[c] = cv::saturate_cast<uint8_t>(old + (paint[c] - old) * share);
+  }
 }
 
 // A panel that shows an image of this size whole.

@@ -79,7 +79,8 @@ cv::Mat3b DrawOnTexture(const Surface& surface, const cv::Mat& texture, const Te
   cv::resize(check.blank, blank, panel.size());
   for (int y = 0; y < panel.rows; ++y) {
     for (int x = 0; x < panel.cols; ++x) {
-      Blend(panel(y, x), colour::kAlert, static_cast<float>(blank(y, x)) / 560);
+      if (blank(y, x) > 127)
+        Blend(panel(y, x), (x + y) % 24 < 12 ? colour::kAlert : colour::kText, 0.7F);
     }
   }
   const Mesh flat = MeshInImage(surface.corner_uvs, panel.size());
@@ -111,7 +112,7 @@ Points FacingTheCamera(const Surface& surface) {
 }  // namespace
 
 absl::Status Inspect(const InspectArguments& arguments, const EmbeddedService& embedded) {
-  LAMINA_ASSIGN_OR_RETURN(const Surface surface, LoadSurface(arguments.surface));
+  LAMINA_ASSIGN_OR_RETURN(const Surface surface, LoadSurface(arguments.surface, std::nullopt));
   PrintMeshFacts(surface.mesh);
   LAMINA_ASSIGN_OR_RETURN(const v1::Session session, DescribeSurface(arguments, surface, embedded));
   const std::vector<int> controls(session.control_vertices().begin(),
@@ -132,9 +133,10 @@ absl::Status Inspect(const InspectArguments& arguments, const EmbeddedService& e
     Tell("note", surface.missing_image);
   }
   const SideView side(surface.mesh, {});
-  const cv::Mat picture = ComposePicture(
-      flat, "red: too little detail", side.Draw(FacingTheCamera(surface), controls, colour::kMark),
-      absl::StrCat("dots: ", controls.size(), " control vertices"));
+  const cv::Mat picture =
+      ComposePicture(flat, "striped: too little detail",
+                     side.Draw(FacingTheCamera(surface), controls, colour::kMark),
+                     absl::StrCat("dots: ", controls.size(), " control vertices"));
   LAMINA_RETURN_IF_ERROR(formats::WriteImage(arguments.picture, picture));
   Print("picture   " + arguments.picture + "\n");
   return absl::OkStatus();

@@ -142,6 +142,16 @@ TEST_F(ReconstructTest, TakesTheAuthorsFilesAndAPhotoFromAnotherCamera) {
   EXPECT_LT(ScoreOf("out").rmse, kTolerance);
 }
 
+TEST_F(ReconstructTest, AFocalLengthIsRescaledForALargerReferencePhoto) {
+  cv::Mat photo;
+  cv::resize(SceneFrame(0), photo, {1280, 960});
+  ASSERT_TRUE(formats::WriteImage(Here("photo.jpg"), photo).ok());
+  ASSERT_THAT(Lamina("reconstruct --mesh scene/result/000000.obj --reference photo.jpg --focal 528 "
+                     "--frames scene/frames --max-frames 2 --out out"),
+              Succeeds());
+  EXPECT_LT(ScoreOf("out").rmse, kTolerance);
+}
+
 TEST_F(ReconstructTest, KeepsTheVerticesOfAnUntidyMesh) {
   formats::MeshFile file = Must(formats::ReadMesh(Here("scene/template.obj")));
   const auto count = static_cast<int>(file.mesh.vertices.cols());

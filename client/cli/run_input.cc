@@ -10,30 +10,31 @@ absl::StatusOr<RunInput> RunInput::Load(const InputArguments& arguments) {
   if (arguments.matches.empty() == arguments.frames.empty()) {
     return AsUsageError(InvalidArgument("one of --matches and --frames is needed"));
   }
-  if (!arguments.surface.camera.given()) return LoadCamera({}, std::nullopt).status();
   RunInput input;
   input.remaining_ = arguments.max_frames.value_or(formats::kLastFrameNumber + 1);
   LAMINA_ASSIGN_OR_RETURN(input.request_, LoadOptions(arguments.surface));
-  LAMINA_ASSIGN_OR_RETURN(input.surface_, LoadSurface(arguments.surface));
 
   std::optional<ImageSize> size;
-  bool needs_appearance = true;
-  if (arguments.matches.empty()) {
+  if (!arguments.image_size.empty()) size = {arguments.image_size[0], arguments.image_size[1]};
+  if (!arguments.frames.empty()) {
     LAMINA_ASSIGN_OR_RETURN(input.source_,
                             formats::OpenFrames(arguments.frames, arguments.frame_rate));
     Note(input.source_->TakeNotices());
     LAMINA_ASSIGN_OR_RETURN(size, input.PeekSize(arguments.frames));
-  } else {
+  }
+  LAMINA_ASSIGN_OR_RETURN(input.camera_, LoadCamera(arguments.surface.camera, size));
+  *input.request_.mutable_camera() = ToProto(input.camera_);
+  LAMINA_ASSIGN_OR_RETURN(input.surface_, LoadSurface(arguments.surface, input.camera_));
+
+  bool needs_appearance = true;
+  if (!arguments.matches.empty()) {
     LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.matches));
     LAMINA_ASSIGN_OR_RETURN(formats::Matches matches,
                             formats::ParseMatches(text, input.surface_.mesh));
     needs_appearance = std::holds_alternative<TemplatePixel>(matches.begin()->second[0].point);
     input.source_ = formats::FramesOfMatches(
         std::move(matches), arguments.frame_rate.value_or(formats::kDefaultFrameRate));
-    if (!arguments.image_size.empty()) size = {arguments.image_size[0], arguments.image_size[1]};
   }
-  LAMINA_ASSIGN_OR_RETURN(input.camera_, LoadCamera(arguments.surface.camera, size));
-  *input.request_.mutable_camera() = ToProto(input.camera_);
   LAMINA_RETURN_IF_ERROR(AddSurface(input.surface_, needs_appearance, input.request_));
   return input;
 }

@@ -183,7 +183,7 @@ void SideView::DrawSurface(const Raster& raster, const Points& points, cv::Mat3b
       const SurfacePoint point{fragment.face, fragment.barycentric.cast<double>()};
       const cv::Vec3f paint = DepthColour(PositionOf(point, faces_, points).z() / (0.5 * radius_));
       panel(y, x) = paint * Brightness(PositionOf(point, faces_, normals).normalized());
-      Blend(panel(y, x), colour::kBackground, 0.6F * fragment.wire);
+      if (fragment.wire > 0) Blend(panel(y, x), colour::kBackground, 0.6F * fragment.wire);
     }
   }
 }

@@ -29,18 +29,28 @@ absl::StatusOr<Eigen::Matrix2Xd> UvsInPhoto(const Mesh& mesh, const PhotoMapping
   return uvs;
 }
 
-absl::Status LoadReferencePhoto(const SurfaceArguments& arguments, Surface& surface) {
+// `name` is the file that messages are about.
+absl::StatusOr<Camera> FitAndTell(const std::string& name, const Camera& camera, ImageSize size) {
+  formats::Notices notices;
+  absl::StatusOr<Camera> fitted = formats::FitCamera(camera, size, notices);
+  for (const std::string& notice : notices) Tell("note", absl::StrCat(name, ": ", notice));
+  LAMINA_RETURN_IF_ERROR(formats::InFile(name, fitted.status()));
+  return fitted;
+}
+
+absl::StatusOr<Camera> LoadPhotoCamera(const SurfaceArguments& arguments,
+                                       const std::optional<Camera>& frames_camera, ImageSize size) {
+  if (arguments.reference_camera.given()) return LoadCamera(arguments.reference_camera, size);
+  if (!frames_camera) return LoadCamera(arguments.camera, size);
+  return FitAndTell(arguments.reference + " (without --reference-camera)", *frames_camera, size);
+}
+
+absl::Status LoadReferencePhoto(const SurfaceArguments& arguments,
+                                const std::optional<Camera>& frames_camera, Surface& surface) {
   LAMINA_ASSIGN_OR_RETURN(v1::Image image, formats::ReadImage(arguments.reference));
   LAMINA_ASSIGN_OR_RETURN(const ImageSize size, formats::SizeOf(image));
-  const bool own_camera = arguments.reference_camera.given();
-  const absl::StatusOr<Camera> camera =
-      LoadCamera(own_camera ? arguments.reference_camera : arguments.camera, size);
-  if (!camera.ok()) {
-    return formats::InFile(
-        own_camera ? arguments.reference : arguments.reference + " (without --reference-camera)",
-        camera.status());
-  }
-  PhotoMapping photo{*camera};
+  PhotoMapping photo;
+  LAMINA_ASSIGN_OR_RETURN(photo.camera, LoadPhotoCamera(arguments, frames_camera, size));
   if (!arguments.pose.empty()) {
     LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.pose));
     LAMINA_ASSIGN_OR_RETURN(photo.camera_from_template, formats::ParsePose(text));
@@ -68,11 +78,12 @@ absl::StatusOr<v1::Image> LoadNamedTexture(const std::string& name, const format
 
 }  // namespace
 
-absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments) {
+absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
+                                    const std::optional<Camera>& frames_camera) {
   LAMINA_ASSIGN_OR_RETURN(const formats::MeshFile file, formats::ReadMesh(arguments.mesh));
   Surface surface{.mesh = file.mesh, .corner_uvs = file.corner_uvs};
   if (!arguments.reference.empty()) {
-    LAMINA_RETURN_IF_ERROR(LoadReferencePhoto(arguments, surface));
+    LAMINA_RETURN_IF_ERROR(LoadReferencePhoto(arguments, frames_camera, surface));
   } else if (!arguments.texture.empty()) {
     if (file.corner_uvs.size() == 0) {
       return InvalidArgument(file.missing_uvs, ", so --texture cannot be placed on it");
@@ -101,12 +112,7 @@ absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optiona
   LAMINA_ASSIGN_OR_RETURN(Camera camera, formats::ParseCamera(text, arguments.colmap_id));
   if (arguments.fisheye) camera.lens = LensModel::kFisheye;
   LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, ValidateCamera(camera)));
-  if (!size) return camera;
-  formats::Notices notices;
-  absl::StatusOr<Camera> fitted = formats::FitCamera(camera, *size, notices);
-  for (const std::string& notice : notices) Tell("note", arguments.file + ": " + notice);
-  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, fitted.status()));
-  return fitted;
+  return size ? FitAndTell(arguments.file, camera, *size) : camera;
 }
 
 absl::StatusOr<v1::CreateSessionRequest> LoadOptions(const SurfaceArguments& arguments) {

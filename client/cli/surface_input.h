@@ -24,7 +24,10 @@ struct Surface {
   std::string missing_image = {};
 };
 
-absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments);
+// `frames_camera` took the reference photo too, at any resolution, unless the arguments name
+// another.
+absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
+                                    const std::optional<Camera>& frames_camera);
 
 // Fitted to `size`, if that is known.
 absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optional<ImageSize> size);

@@ -65,7 +65,9 @@ absl::StatusOr<Node> ParseYaml(const Text& text) {
     LAMINA_RETURN_IF_ERROR(ConvertYaml(text, YAML::Load(PlainYaml(text.content)), 0, count, root));
     return root;
   } catch (const YAML::Exception& error) {
-    return text.Error(error.mark.line + 1, "not valid YAML or JSON: ", Quote(error.msg));
+    return text.Error(
+        error.mark.line + 1, "not valid YAML or JSON: ", Quote(error.msg),
+        text.content.find("\n\t") == std::string::npos ? "" : "; indent with spaces, not tabs");
   }
 }
 

@@ -1,7 +1,12 @@
 #include "lamina/client/formats/frame_source.h"
 
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/videoio.hpp>
+#include <thread>
 
 #include "lamina/client/formats/image_file.h"
 #include "lamina/client/formats/testing.h"
@@ -44,14 +49,57 @@ TEST(Frames, AFolderIsReadInNaturalOrderWithoutItsStrays) {
               HasSubstr("both \"f10.jpg\" and \"f10.png\""));
 }
 
-TEST(Frames, AVideoKeepsItsOwnTimesToTheLastFrame) {
-  const TempFolder folder;
-  const std::string path = folder / "12:30.mp4";
+// 12 frames at 25 a second.
+void WriteMarkedVideo(const std::string& path) {
   cv::VideoWriter writer(path, cv::CAP_FFMPEG, cv::VideoWriter::fourcc('a', 'v', 'c', '1'), 25,
                          {32, 16});
   for (int i = 0; i < 12; ++i) writer.write(MarkedImage(CV_8UC3, 200));
-  writer.release();
+}
 
+TEST(Frames, APhonesPortraitVideoIsTurnedUpright) {
+  using std::string_literals::operator""s;
+  const TempFolder folder;
+  WriteMarkedVideo(folder / "a.mp4");
+  std::string bytes = Must(ReadFile(folder / "a.mp4"));
+  // The track's display matrix, set to a quarter turn clockwise.
+  bytes.replace(bytes.find("tkhd") + 44, 20, "\0\0\0\0\0\1\0\0\0\0\0\0\xFF\xFF\0\0\0\0\0\0"s);
+  const cv::Mat3b frame =
+      AllFrames(*Must(OpenFrames(folder.Write("b.mp4", bytes), 30))).at(0).colour;
+  ASSERT_EQ(frame.size(), cv::Size(16, 32));
+  EXPECT_NEAR(frame(2, 13)[0], 200, 10);
+}
+
+TEST(Frames, AStreamIsLive) {
+  const int listener = socket(AF_INET, SOCK_STREAM, 0);
+  sockaddr_in address = {};
+  address.sin_family = AF_INET;
+  address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+  socklen_t length = sizeof(address);
+  ASSERT_EQ(bind(listener, reinterpret_cast<sockaddr*>(&address), length), 0);
+  ASSERT_EQ(getsockname(listener, reinterpret_cast<sockaddr*>(&address), &length), 0);
+  ASSERT_EQ(listen(listener, 1), 0);
+  const std::string jpeg = Must(EncodeImage(MarkedImage(CV_8UC3, 200), ".jpg"));
+  std::thread camera([&] {
+    const int peer = accept(listener, nullptr, nullptr);
+    for (int i = 0; i < 5; ++i) send(peer, jpeg.data(), jpeg.size(), MSG_NOSIGNAL);
+    close(peer);
+  });
+  const std::string host = absl::StrCat("127.0.0.1:", ntohs(address.sin_port));
+  const auto source = OpenFrames("tcp://" + host, std::nullopt);
+  shutdown(listener, SHUT_RDWR);
+  camera.join();
+  close(listener);
+  ASSERT_EQ(ErrorOf(source), "");
+  EXPECT_TRUE((*source)->live());
+  EXPECT_EQ(AllFrames(**source).size(), 5);
+  EXPECT_EQ(ErrorOf(OpenFrames("tcp://me:secret@" + host, 30)),
+            "tcp://" + host + ": gives no video");
+}
+
+TEST(Frames, AVideoKeepsItsOwnTimesToTheLastFrame) {
+  const TempFolder folder;
+  const std::string path = folder / "12:30.mp4";
+  WriteMarkedVideo(path);
   const auto source = Must(OpenFrames(path, std::nullopt));
   EXPECT_FALSE(source->live());
   const std::vector<SourceFrame> frames = AllFrames(*source);

@@ -41,6 +41,9 @@ class VideoFrames : public FrameSource {
     }
     count_ = std::max(0, ToInteger(capture_.get(cv::CAP_PROP_FRAME_COUNT)).value_or(0));
     live_ = webcam_ || (url && count_ == 0);
+    // OpenCV 4.6 makes a phone's quarter turn the wrong way round.
+    const int turn = cvRound(capture_.get(cv::CAP_PROP_ORIENTATION_META));
+    upside_down_ = CV_VERSION_MAJOR == 4 && CV_VERSION_MINOR == 6 && turn % 180 == 90;
     const double rate = capture_.get(cv::CAP_PROP_FPS);
     interval_ = 1 / (rate > 0 && rate < 1e6 ? rate : kDefaultFrameRate);
     return absl::OkStatus();
@@ -50,6 +53,7 @@ class VideoFrames : public FrameSource {
     SourceFrame next;
     try {
       if (!capture_.read(next.colour)) return End();
+      if (upside_down_) cv::rotate(next.colour, next.colour, cv::ROTATE_180);
       cv::Mat grey;
       cv::cvtColor(next.colour, grey, cv::COLOR_BGR2GRAY);
       *next.frame.mutable_image() = ImageFromPixels(grey);
@@ -93,6 +97,7 @@ class VideoFrames : public FrameSource {
   cv::VideoCapture capture_;
   bool webcam_ = false;
   bool live_ = false;
+  bool upside_down_ = false;
   int count_ = 0;
   int index_ = 0;
   double interval_ = 0;
