@@ -113,6 +113,7 @@ void RegisterDetectorBenchmarks() {
       {"weak", {}, {.texture = TextureKind::kWeak, .light_change = 1}},
       {"weak_blurred", {.speed = 3}, {.texture = TextureKind::kWeak, .motion_blur = 1}},
       {"blurred", {.speed = 5}, {.motion_blur = 1, .occluded = {0, 130}}},
+      {"repetitive", {}, {.texture = TextureKind::kRepetitive}},
       {"far", {.fill = 0.17}},
       {"near", {.sway = 0.5, .fill = 1.5}},
       {"slanted", {.sway = 3}},

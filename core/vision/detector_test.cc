@@ -81,6 +81,15 @@ TEST(Detector, FindsHardViewsWithinTwoAttempts) {
   }
 }
 
+TEST(Detector, PicksTheTrueShiftOfARepeatedTexture) {
+  const Video video(Scene({.roll = 1, .seed = 5}), {.texture = synth::TextureKind::kRepetitive});
+  const auto matches =
+      DetectorFor(video.scene().mesh(), video.TextureSource())->Detect(video.Grey(0));
+  const DetectionScore score = ScoreOn(video.scene(), matches);
+  EXPECT_TRUE(score.Suffices());
+  EXPECT_GT(score.inliers, 0.6 * matches.size());
+}
+
 TEST(Detector, ThoroughFindsMoreOfAFarSurfaceInAPhoto) {
   const Video video(Scene({.shape = synth::ShapeKind::kDome, .fill = 0.16}));
   const auto detector =
@@ -150,17 +159,21 @@ TEST(DescriptorBank, AgreesWithAPlainSearch) {
   }
   constexpr int kStored = 333;
   DescriptorBank bank;
-  EXPECT_EQ(bank.Find(descriptors[0]).index, -1);
   for (int i = 0; i < kStored; ++i) bank.Add(descriptors[i]);
+  std::vector<DescriptorBank::Hit> hits;
   for (size_t query = 300; query < descriptors.size(); ++query) {
-    DescriptorBank::Nearest plain;
+    std::vector<int> plain(kStored);
     for (int i = 0; i < kStored; ++i) {
-      const int similarity = std::inner_product(descriptors[i].begin(), descriptors[i].end(),
-                                                descriptors[query].begin(), 0);
-      if (similarity > plain.similarity) plain = {i, similarity};
+      plain[i] = std::inner_product(descriptors[i].begin(), descriptors[i].end(),
+                                    descriptors[query].begin(), 0);
     }
-    EXPECT_EQ(bank.Find(descriptors[query]).index, plain.index);
-    EXPECT_EQ(bank.Find(descriptors[query]).similarity, plain.similarity);
+    const int best = *std::max_element(plain.begin(), plain.end());
+    bank.Find(descriptors[query], best + 1, 2000, hits);
+    EXPECT_TRUE(hits.empty());
+    bank.Find(descriptors[query], 1, 2000, hits);
+    ASSERT_EQ(hits.size(), std::ranges::count_if(plain, [&](int s) { return s >= best - 2000; }));
+    EXPECT_EQ(hits.front().similarity, best);
+    for (const auto [index, similarity] : hits) EXPECT_EQ(similarity, plain[index]);
   }
 }
 

@@ -102,18 +102,25 @@ void DescriptorBank::Compare(const Block& block, const GradientDescriptor& query
 }
 #endif
 
-DescriptorBank::Nearest DescriptorBank::Find(const GradientDescriptor& query) const {
-  Nearest nearest;
+void DescriptorBank::Find(const GradientDescriptor& query, int least, int margin,
+                          std::vector<Hit>& hits) const {
+  hits.clear();
   Similarities similarities;
   for (int block = 0; block < std::ssize(blocks_); ++block) {
     Compare(blocks_[block], query, similarities);
     int16_t best = 0;
     for (const int16_t similarity : similarities) best = std::max(best, similarity);
-    if (best <= nearest.similarity) continue;
-    const auto slot = std::find(similarities.begin(), similarities.end(), best);
-    nearest = {block * kBlockSize + static_cast<int>(slot - similarities.begin()), best};
+    if (best < least) continue;
+    least = std::max(least, best - margin);
+    for (int slot = 0; slot < kBlockSize; ++slot) {
+      if (similarities[slot] >= least)
+        hits.push_back({block * kBlockSize + slot, similarities[slot]});
+    }
   }
-  return nearest;
+  std::erase_if(hits, [&](const Hit& hit) { return hit.similarity < least; });
+  std::sort(hits.begin(), hits.end(), [](const Hit& a, const Hit& b) {
+    return a.similarity != b.similarity ? a.similarity > b.similarity : a.index < b.index;
+  });
 }
 
 }  // namespace lamina

@@ -21,15 +21,16 @@ GradientDescriptor DescribeGradients(const ScaleSpace& space, const Keypoint& ke
 
 class DescriptorBank {
  public:
-  struct Nearest {
-    int index = -1;  // -1 if nothing has any similarity.
-    int similarity = 0;
+  struct Hit {
+    int index;  // In the order of adding.
+    int similarity;
   };
 
   void Add(const GradientDescriptor& descriptor);
 
-  // Exhaustive; of equals, the first added.
-  Nearest Find(const GradientDescriptor& query) const;
+  // Sets `hits` to the descriptors whose dot product with `query` is at least `least`, which is
+  // positive, and at most `margin` below the highest. The most similar come first.
+  void Find(const GradientDescriptor& query, int least, int margin, std::vector<Hit>& hits) const;
 
   size_t MemoryBytes() const { return blocks_.capacity() * sizeof(Block); }
 

@@ -1,5 +1,6 @@
 // Laplacian keypoints, matched by their gradients to those of several views of the template.
 
+#include <algorithm>
 #include <array>
 #include <numbers>
 
@@ -11,7 +12,15 @@
 namespace lamina {
 namespace {
 
-constexpr double kLeastSimilarity = 0.86;
+constexpr int kSameDescriptor = kDescriptorNorm * kDescriptorNorm;
+constexpr int kLeastSimilarity = kSameDescriptor * 86 / 100;
+// On a repeated texture the most similar keypoint is any one of its copies, so those almost as
+// similar are candidates too. That takes a close likeness, which clutter seldom has.
+constexpr int kLeastSimilarityOfCopy = kSameDescriptor * 93 / 100;
+constexpr int kMarginOfCopy = kSameDescriptor * 4 / 100;
+constexpr int kMostCopies = 24;
+// Sifting is quadratic in the candidates, so the copies in a frame are bounded too.
+constexpr size_t kMostCopiesInFrame = 2000;
 
 class GradientDetector final : public Detector {
  public:
@@ -27,14 +36,20 @@ class GradientDetector final : public Detector {
                                     const DetectRequest& request) const override {
     const auto [space, keypoints] = FindFrameKeypoints(frame, request);
     std::vector<CandidateMatch> candidates;
+    std::vector<DescriptorBank::Hit> hits;
     for (const bool bright : {false, true}) {
       const Blobs& blobs = blobs_[bright];
       for (const Keypoint& keypoint : keypoints) {
         if (keypoint.bright != bright) continue;
-        const auto [index, similarity] = blobs.bank.Find(DescribeGradients(space, keypoint));
-        if (similarity < kLeastSimilarity * kDescriptorNorm * kDescriptorNorm) continue;
-        candidates.push_back({&blobs.features[index], keypoint});
+        blobs.bank.Find(DescribeGradients(space, keypoint), kLeastSimilarity, kMarginOfCopy, hits);
+        AddCandidates(blobs, hits, keypoint, candidates);
       }
+    }
+    // The finest keypoints go first, and with all their copies, which favours no shift over
+    // another.
+    for (float size = 1; candidates.size() > keypoints.size() + kMostCopiesInFrame; size *= 1.1F) {
+      std::erase_if(candidates,
+                    [&](const CandidateMatch& match) { return match.keypoint.size < size; });
     }
     return KeepSupportedMatches(candidates, frame.size());
   }
@@ -52,6 +67,23 @@ class GradientDetector final : public Detector {
     DescriptorBank bank;
     std::vector<TemplateFeature> features;
   };
+
+  static void AddCandidates(const Blobs& blobs, const std::vector<DescriptorBank::Hit>& hits,
+                            const Keypoint& keypoint, std::vector<CandidateMatch>& candidates) {
+    const ptrdiff_t first = std::ssize(candidates);
+    for (const auto [index, similarity] : hits) {
+      const ptrdiff_t count = std::ssize(candidates) - first;
+      if (count == kMostCopies || (count > 0 && similarity < kLeastSimilarityOfCopy)) return;
+      const TemplateFeature& feature = blobs.features[index];
+      // Another view of the same spot is no copy.
+      const auto same_spot = [&](const CandidateMatch& other) {
+        return cv::norm(feature.axes_from_offset * (other.feature->pixel - feature.pixel)) < 2;
+      };
+      if (std::none_of(candidates.begin() + first, candidates.end(), same_spot)) {
+        candidates.push_back({&feature, keypoint});
+      }
+    }
+  }
 
   void AddViews(const Appearance& appearance, const Viewpoint& viewpoint, int per_octave,
                 ScaleSpace& space) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <tuple>
 
 namespace lamina {
 namespace {
@@ -11,6 +13,7 @@ constexpr float kReachOfFrame = 0.14F;  // Of the frame's mean side.
 constexpr float kTolerance = 0.4F;      // Of the distance between the two matches.
 // Closer keypoints are the same spot twice, and prove nothing.
 constexpr float kSameSpotPx = 2.5F;
+constexpr float kLinkPx = 7;
 
 struct LocalMap {
   cv::Point2f in_frame;
@@ -18,6 +21,8 @@ struct LocalMap {
   cv::Matx22f frame_from_template;
   const TemplateFeature* feature;
   int support = 0;
+  int group = 0;  // Shared by the matches that are linked, directly or not.
+  int group_size = 0;
 };
 
 float Squared(cv::Point2f offset) { return offset.dot(offset); }
@@ -42,6 +47,51 @@ std::vector<std::pair<int, int>> FindAgreeingPairs(const std::vector<LocalMap>& 
     }
   }
   return pairs;
+}
+
+void FindGroups(const std::vector<std::pair<int, int>>& pairs, std::vector<LocalMap>& maps) {
+  std::vector<int> parents(maps.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root = [&](int index) {
+    while (parents[index] != index) index = parents[index] = parents[parents[index]];
+    return index;
+  };
+  for (const auto& [a, b] : pairs) {
+    // A loose agreement would join groups that are a repeated texture's period apart.
+    const cv::Point2f seen = maps[b].in_frame - maps[a].in_frame;
+    const cv::Point2f offset = maps[b].in_template - maps[a].in_template;
+    if (Squared(maps[a].frame_from_template * offset - seen) < kLinkPx * kLinkPx &&
+        Squared(maps[b].frame_from_template * offset - seen) < kLinkPx * kLinkPx) {
+      parents[root(a)] = root(b);
+    }
+  }
+  for (int i = 0; i < std::ssize(maps); ++i) {
+    maps[i].group = root(i);
+    ++maps[maps[i].group].group_size;
+  }
+  for (LocalMap& map : maps) map.group_size = maps[map.group].group_size;
+}
+
+// `maps` are ordered by their group.
+std::vector<DetectedMatch> ClaimSpots(const std::vector<LocalMap>& maps) {
+  std::vector<DetectedMatch> matches;
+  const auto taken = [&](const LocalMap& map) {
+    const Eigen::Vector2d pixel(map.in_frame.x, map.in_frame.y);
+    return std::any_of(matches.begin(), matches.end(), [&](const DetectedMatch& match) {
+      return (match.pixel - pixel).squaredNorm() < kSameSpotPx * kSameSpotPx;
+    });
+  };
+  for (auto begin = maps.begin(), end = begin; begin != maps.end(); begin = end) {
+    end = std::find_if(begin, maps.end(),
+                       [&](const LocalMap& map) { return map.group != begin->group; });
+    // A group that has lost many spots is a rival account of the same pixels.
+    if (3 * std::count_if(begin, end, taken) > end - begin) continue;
+    for (auto map = begin; map != end; ++map) {
+      if (!taken(*map))
+        matches.push_back({map->feature->point, {map->in_frame.x, map->in_frame.y}});
+    }
+  }
+  return matches;
 }
 
 }  // namespace
@@ -70,19 +120,12 @@ std::vector<DetectedMatch> KeepSupportedMatches(const std::vector<CandidateMatch
   } while (std::erase_if(pairs, [&](const std::pair<int, int>& pair) {
              return std::min(maps[pair.first].support, maps[pair.second].support) < kLeastSupport;
            }) > 0);
+  FindGroups(pairs, maps);
   std::erase_if(maps, [](const LocalMap& map) { return map.support == 0; });
-  std::stable_sort(maps.begin(), maps.end(),
-                   [](const LocalMap& a, const LocalMap& b) { return a.support > b.support; });
-
-  std::vector<DetectedMatch> matches;
-  for (const LocalMap& map : maps) {
-    const Eigen::Vector2d pixel(map.in_frame.x, map.in_frame.y);
-    const bool taken = std::any_of(matches.begin(), matches.end(), [&](const DetectedMatch& match) {
-      return (match.pixel - pixel).squaredNorm() < kSameSpotPx * kSameSpotPx;
-    });
-    if (!taken) matches.push_back({map.feature->point, pixel});
-  }
-  return matches;
+  std::stable_sort(maps.begin(), maps.end(), [](const LocalMap& a, const LocalMap& b) {
+    return std::tie(a.group_size, a.group, a.support) > std::tie(b.group_size, b.group, b.support);
+  });
+  return ClaimSpots(maps);
 }
 
 }  // namespace lamina
