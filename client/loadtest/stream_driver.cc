@@ -52,8 +52,9 @@ absl::Status StreamDriver::Run() {
     for (uint64_t step = 0; Scheduled(step) < end_; ++step) {
       recorder_.Planned(Scheduled(step));
       if (!status.ok()) continue;
+      v1::Frame frame = MakeFrame(step);
       std::this_thread::sleep_until(Scheduled(step));
-      status = Send(step);
+      status = stream_->Send(std::move(frame));
     }
   }
   return stream_->Finish();
@@ -65,21 +66,22 @@ void StreamDriver::OnResult(const v1::FrameResult& result) {
   if (closed_loop) SendInClosedLoop(result.id() + 1);
 }
 
-absl::Status StreamDriver::Send(uint64_t step) {
+v1::Frame StreamDriver::MakeFrame(uint64_t step) const {
   v1::Frame frame = workload_.frames[ForwardAndBack(step, workload_.frames.size())];
   frame.set_id(step);
   frame.set_timestamp_seconds(static_cast<double>(step) /
                               (options_.fps > 0 ? options_.fps : kNominalFps));
-  return stream_->Send(std::move(frame));
+  return frame;
 }
 
 void StreamDriver::SendInClosedLoop(uint64_t step) {
+  v1::Frame frame = MakeFrame(step);
   const std::lock_guard lock(closed_loop_mutex_);
   const Clock::time_point now = Clock::now();
   if (now >= end_) return;
   sent_at_ = now;
   recorder_.Planned(now);
-  Send(step).IgnoreError();  // Finish reports it.
+  stream_->Send(std::move(frame)).IgnoreError();  // Finish reports it.
 }
 
 Clock::time_point StreamDriver::Scheduled(uint64_t step) const {

@@ -24,7 +24,8 @@ class StreamDriver {
  private:
   absl::Status Run();
   void OnResult(const v1::FrameResult& result);
-  absl::Status Send(uint64_t step);
+  // Frames are copied before their time begins, as a camera would have them ready.
+  v1::Frame MakeFrame(uint64_t step) const;
   void SendInClosedLoop(uint64_t step);
   Clock::time_point Scheduled(uint64_t step) const;
 
