@@ -5,11 +5,12 @@ ARG BASE=debian:bookworm-slim
 FROM ${BASE} AS build
 WORKDIR /src
 COPY scripts/packages scripts/
-RUN dpkg-query -W -f '${Package}\n' >/base-packages && scripts/packages build
+RUN dpkg-query -W -f '${Package}\n' >/base-packages && scripts/packages server
 COPY . .
 # For instance -DLAMINA_PORTABLE=ON.
 ARG CMAKE_FLAGS=
-RUN cmake -S . -B build -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING ${CMAKE_FLAGS} \
+RUN cmake -S . -B build -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING \
+        -DLAMINA_BUILD_CLI=OFF ${CMAKE_FLAGS} \
     && cmake --build build --parallel "$(scripts/jobs)" --target lamina-server \
     && scripts/collect-runtime build/bin/lamina-server /base-packages /runtime
 
@@ -24,7 +25,9 @@ HEALTHCHECK --interval=5s --timeout=5s CMD ["lamina-server", "--probe"]
 ENTRYPOINT ["lamina-server"]
 
 FROM build AS build-cli
-RUN apt-get install -qq -y --no-install-recommends ca-certificates >/dev/null \
+RUN scripts/packages build \
+    && apt-get install -qq -y --no-install-recommends ca-certificates >/dev/null \
+    && cmake -S . -B build --log-level=WARNING -DLAMINA_BUILD_CLI=ON \
     && cmake --build build --parallel "$(scripts/jobs)" --target lamina \
     && scripts/collect-runtime build/bin/lamina /base-packages /runtime-cli
 

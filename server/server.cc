@@ -5,6 +5,7 @@
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <malloc.h>
 
 #include <condition_variable>
 #include <opencv2/core/utility.hpp>
@@ -22,6 +23,7 @@ namespace lamina::server {
 namespace {
 
 constexpr std::chrono::milliseconds kHousekeepingPeriod(400);
+constexpr std::chrono::seconds kTrimPeriod(5);
 
 void ConfigureLibraries() {
   static std::once_flag once;
@@ -100,8 +102,14 @@ void Server::Parts::KeepHouse(const std::stop_token& stop,
   std::mutex mutex;
   std::condition_variable_any never;
   std::unique_lock lock(mutex);
+  Clock::time_point trimmed = Clock::now();
   while (!never.wait_for(lock, stop, kHousekeepingPeriod, [&] { return stop.stop_requested(); })) {
     service.Expire();
+    // glibc keeps what evicted templates freed, in the arena of whichever thread made them.
+    if (Clock::now() - trimmed >= kTrimPeriod) {
+      malloc_trim(0);
+      trimmed = Clock::now();
+    }
     // A callback thread of gRPC 1.51 that sees no event for a second sleeps for 100 ms, deaf to
     // calls. This call keeps one of them awake.
     CheckHealth(self).IgnoreError();

@@ -212,7 +212,9 @@ class Bench {
                         memory.begin() + memory.size() * (index + 1) / 4})
           .p50;
     };
-    Note(name + ": memory (MB)", quarter(3));
+    for (size_t i = 0; i < 4; ++i) {
+      Note(absl::StrCat(name, ": memory in quarter ", i + 1, " (MB)"), quarter(i));
+    }
     AtMost(name + ": growth of memory (%)", 100 * (quarter(3) / quarter(1) - 1), 5);
   }
 
