@@ -31,11 +31,11 @@ class FernTests {
   FernTests() {
     cv::RNG random(1);
     const auto coordinate = [&] {
-      return std::clamp(cvRound(8.5 + random.gaussian(4.5)), 0, kPatchSide - 1);
+      return std::clamp(cvRound(8.5 + random.gaussian(4.5)), 0, kKeypointSide - 1);
     };
     const auto sample = [&] {
       const int row = coordinate();
-      return row * kPatchSide + coordinate();
+      return row * kKeypointSide + coordinate();
     };
     for (auto& [first, second] : tests_) {
       first = sample();

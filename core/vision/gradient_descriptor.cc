@@ -12,7 +12,7 @@
 namespace lamina {
 namespace {
 
-constexpr int kSamples = kPatchSide - 2;
+constexpr int kSamples = kKeypointSide - 2;
 constexpr float kSampleSpacing = 0.9F;  // In keypoint sizes.
 
 // How much each row or column of samples gives to each row or column of cells.
@@ -42,9 +42,9 @@ GradientDescriptor DescribeGradients(const ScaleSpace& space, const Keypoint& ke
   Eigen::Array<float, 8, 16> cells = Eigen::Array<float, 8, 16>::Zero();
   for (int y = 0; y < kSamples; ++y) {
     using Row = Eigen::Array<float, kSamples, 1>;
-    const float* row = &patch[(y + 1) * kPatchSide + 1];
+    const float* row = &patch[(y + 1) * kKeypointSide + 1];
     const Row dx = Row::Map(row + 1) - Row::Map(row - 1);
-    const Row dy = Row::Map(row + kPatchSide) - Row::Map(row - kPatchSide);
+    const Row dy = Row::Map(row + kKeypointSide) - Row::Map(row - kKeypointSide);
     // A gradient counts for the directions within 53° of it, which takes no arc tangent.
     const Row floor = 0.6F * (dx.square() + dy.square() + 1e-12F).sqrt();
     Eigen::Array<float, 8, 4> columns = Eigen::Array<float, 8, 4>::Zero();

@@ -13,7 +13,7 @@ namespace lamina {
 namespace {
 
 // In grey levels of the difference of two levels; a camera's noise stays under it.
-constexpr float kLeastContrast = 0.4F;
+constexpr float kLeastResponse = 0.4F;
 // Of the two principal curvatures; beyond it a blob is an edge, and slides along itself.
 constexpr float kLargestCurvatureRatio = 12;
 constexpr int kBorder = 2;
@@ -100,8 +100,8 @@ void MarkExtrema(const LaplacianRows& rows, int layer, int width, uint8_t* __res
                        pick(pick(row[x + 1], below[x - 1]), pick(below[x], below[x + 1]))),
                   pick(pick(finer[x], coarser[x]), start));
     };
-    marks[x] = static_cast<uint8_t>(row[x] > over_neighbours(higher, kLeastContrast)) |
-               static_cast<uint8_t>(row[x] < over_neighbours(lower, -kLeastContrast));
+    marks[x] = static_cast<uint8_t>(row[x] > over_neighbours(higher, kLeastResponse)) |
+               static_cast<uint8_t>(row[x] < over_neighbours(lower, -kLeastResponse));
   }
 }
 
@@ -145,7 +145,7 @@ constexpr int kDirections = 32;
 
 // From a square of the blob's own level, which needs no resampling.
 std::array<float, kDirections> HistogramOfDirections(const ScaleSpace& space, const Blob& blob) {
-  constexpr int kSide = kPatchSide - 2;
+  constexpr int kSide = kKeypointSide - 2;
   constexpr int kCount = kSide * kSide;
   const cv::Mat1f& level = space.Level(blob.octave, blob.level);
   const float pixel_size = space.PixelSize(blob.octave);

@@ -71,7 +71,7 @@ void ScaleSpace::Build(const cv::Mat1b& image, bool enlarge) {
   first_pixel_size_ = enlarge ? 0.5F : 1;
   octave_count_ = 0;
   const int side = std::min(image.rows, image.cols) * (enlarge ? 2 : 1);
-  while (side >> octave_count_ >= kPatchSide) ++octave_count_;
+  while (side >> octave_count_ >= kKeypointSide) ++octave_count_;
   if (std::ssize(octaves_) < octave_count_) octaves_.resize(octave_count_);
 
   for (int octave = 0; octave < octave_count_; ++octave) {
@@ -100,12 +100,12 @@ void ScaleSpace::Sample(cv::Point2f centre, const cv::Matx22f& steps, float sigm
   const cv::Mat1f& level = Level(octave, std::min(index - octave * kSteps, kLevels - 1));
   const float zoom = 1 / PixelSize(octave);
   const cv::Matx22f step = steps * zoom;
-  constexpr float kMiddle = (kPatchSide - 1) / 2.0F;
+  constexpr float kMiddle = (kKeypointSide - 1) / 2.0F;
   const cv::Vec2f first = cv::Vec2f(centre.x - origin(), centre.y - origin()) * zoom -
                           step * cv::Vec2f(kMiddle, kMiddle);
 
   // Three loops, so that all but the loads are vectorised.
-  constexpr int kCount = kPatchSide * kPatchSide;
+  constexpr int kCount = kKeypointSide * kKeypointSide;
   const auto right = static_cast<float>(level.cols - 1.01);
   const auto bottom = static_cast<float>(level.rows - 1.01);
   const int width = level.cols;
@@ -113,9 +113,9 @@ void ScaleSpace::Sample(cv::Point2f centre, const cv::Matx22f& steps, float sigm
   KeypointPatch across;
   KeypointPatch down;
   for (int i = 0; i < kCount; ++i) {
-    const int whole_row = i / kPatchSide;
+    const int whole_row = i / kKeypointSide;
     const auto row = static_cast<float>(whole_row);
-    const auto column = static_cast<float>(i - whole_row * kPatchSide);
+    const auto column = static_cast<float>(i - whole_row * kKeypointSide);
     float x = first[0] + step.val[0] * column + step.val[1] * row;
     float y = first[1] + step.val[2] * column + step.val[3] * row;
     x = x > 0 ? x : 0;

@@ -8,8 +8,8 @@
 namespace lamina {
 
 // Samples on a square grid, row by row: 16×16, and a border for their gradients.
-inline constexpr int kPatchSide = 18;
-using KeypointPatch = std::array<float, kPatchSide * kPatchSide>;
+inline constexpr int kKeypointSide = 18;
+using KeypointPatch = std::array<float, kKeypointSide * kKeypointSide>;
 
 class ScaleSpace {
  public:
