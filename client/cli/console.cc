@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/cord.h>
+#include <absl/strings/str_cat.h>
 #include <absl/strings/str_format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -63,7 +64,7 @@ absl::Status AsUsageError(absl::Status status) {
 
 int ExitCode(const absl::Status& status) {
   const char* hint = absl::IsUnauthenticated(status) ? "; see --token-file" : "";
-  if (!status.ok()) Tell("error", std::string(status.message()) + hint);
+  if (!status.ok()) Tell("error", absl::StrCat(status.message(), hint));
   if (Interrupted()) return 128 + caught_signal;
   if (!status.ok()) return status.GetPayload(kUsagePayload) ? 2 : 1;
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return 0;

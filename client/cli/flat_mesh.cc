@@ -23,7 +23,7 @@ void AddBorderPoints(const std::vector<cv::Point>& contour, double spacing,
   cv::approxPolyDP(contour, corners, std::max(1.0, spacing / 20), true);
   for (size_t i = 0; i < corners.size(); ++i) {
     const cv::Point2f from = corners[i];
-    const cv::Point2f step = cv::Point2f(corners[(i + 1) % corners.size()]) - from;
+    const cv::Point2f step = corners[(i + 1) % corners.size()] - corners[i];
     const int pieces = std::max(1, cvCeil(cv::norm(step) / spacing - 0.2));
     for (int k = 0; k < pieces; ++k) {
       const cv::Point2f point = from + step * k / pieces;

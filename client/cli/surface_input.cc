@@ -92,7 +92,7 @@ absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
   } else {
     Note(file.notices);
     absl::StatusOr<v1::Image> named = LoadNamedTexture(arguments.mesh, file);
-    surface.missing_image = std::string(named.status().message());
+    surface.missing_image = absl::StrCat(named.status().message());
     if (named.ok()) surface.image = *std::move(named);
   }
   return surface;

@@ -49,7 +49,7 @@ std::string PlainYaml(const std::string& content) {
   std::string plain;
   for (size_t start = 0; start < content.size();) {
     const size_t end = std::min(content.find('\n', start), content.size());
-    const std::string_view line = std::string_view(content).substr(start, end - start);
+    const std::string_view line = std::string_view{content}.substr(start, end - start);
     if (!Trim(line).starts_with("%YAML") && !Trim(line).starts_with("//")) plain += line;
     plain += '\n';
     start = end + 1;

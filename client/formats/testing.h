@@ -46,7 +46,7 @@ T Must(absl::StatusOr<T> result) {
   return *std::move(result);
 }
 
-inline std::string ErrorOf(const absl::Status& status) { return std::string(status.message()); }
+inline std::string ErrorOf(const absl::Status& status) { return absl::StrCat(status.message()); }
 template <typename T>
 std::string ErrorOf(const absl::StatusOr<T>& result) {
   return ErrorOf(result.status());

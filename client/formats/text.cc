@@ -90,7 +90,7 @@ bool LineReader::Next() {
       line_.back() = ' ';
       line_ += TakeLine();
     }
-    words_ = SplitWords(std::string_view(line_).substr(0, line_.find('#')));
+    words_ = SplitWords(std::string_view{line_}.substr(0, line_.find('#')));
     if (!words_.empty()) return true;
   }
   return false;
@@ -98,7 +98,7 @@ bool LineReader::Next() {
 
 std::string_view LineReader::From(size_t word) const {
   if (word >= words_.size()) return {};
-  return Trim(std::string_view(line_).substr(words_[word].data() - line_.data()));
+  return Trim(std::string_view{line_}.substr(words_[word].data() - line_.data()));
 }
 
 absl::StatusOr<double> LineReader::Number(size_t word) const {
