@@ -14,6 +14,11 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# As a part of another project, only what that project links is built.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT LAMINA_BUILD_SERVER)
+  set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL TRUE)
+endif()
+
 include(cmake/Targets.cmake)
 include(cmake/Fuzz.cmake)
 

@@ -25,8 +25,7 @@ TEST(Matches, AreTheSameHoweverASpreadsheetSavedThem) {
       "sep=;\nframe;x;y;z;u;v\n0;1.5;-2;0;1'234.25;7\n2;3;4;5;6;7",
       "frame\tx\ty\tz\tu\tv\t\n0\t1,5\t-2\t0\t1\u00A0234,25\t7\t\n2\t3\t4\t5\t6\t7\t\n",
       "\"frame\",\"x\",\"y\",\"z\",\"u\",\"v\"\n0,\"1,5\",-2,0,\"1234,25\",7\n2,3,4,5,6,7",
-      "Matches; take 2,,\n,,\nV (px), U (px) "
-      ",Frame,Z,Y,X\n7,\"1,234.25\",0,0,-2,1.5\n,,\n\n7,6,2,5,4,3",
+      "Take 2;,,\n,,\nV (px), U ,Frame,Z,Y,X\n7,\"1,234.25\",0,0,-2,1.5\n,,\n\n7,6,2,5,4,3",
       ",note,frame,x,y,z,u,v\n0,\"a, \"\"b\"\"\nc\",0,1.5,-2,0,1234.25,7\n1,,2.0,3,4,5,6,7",
       "# frame x y z u v\n0.0e+00  1.5 -2 0 1.23425e+03 7\n# later\n2 3 4 5 6 7\n",
       "frame,x,y,z,u,v\n-,mm,mm,mm,px,px\n2,3,4,5,6,7\nframe,x,y,z,u,v\n0,1.5,-2,0,1234.25,7\n"};
