@@ -6,7 +6,8 @@ find_package(OpenCV REQUIRED COMPONENTS core)
 find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
-find_library(CIVETWEB_LIBRARY civetweb REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 find_path(HEALTH_PROTO_DIR health.proto PATH_SUFFIXES share/grpc-proto/grpc/health/v1 REQUIRED)
 
 add_subdirectory(schedule)
@@ -29,7 +30,7 @@ lamina_library(server
   PRIVATE
     lamina_convert lamina_schedule lamina_track absl::synchronization gRPC::grpc++_reflection
     nlohmann_json::nlohmann_json opencv_core OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog
-    ${CIVETWEB_LIBRARY})
+    PkgConfig::httplib)
 target_include_directories(lamina_server SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(lamina_server PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
 # Its time goes to the kernel, gRPC and the core; more optimisation only slows the build.

@@ -57,7 +57,7 @@ class Target {
     const SessionKey key{"", "fuzzed"};
     if (const auto session = Create(key, own_session ? input.substr(0, split) : good_request_)) {
       // The second time there is a shape to start from.
-      for (int i = 0; i < 2; ++i) Process(*session, frame);
+      if (Process(*session, frame)) Process(*session, frame);
       Require(sessions_.Delete(key).ok(), "a session can be deleted");
     }
     templates_.EvictUnusedSince(Clock::time_point::max());
@@ -76,7 +76,8 @@ class Target {
     return session.value_or(nullptr);
   }
 
-  void Process(Session& session, std::string_view bytes) {
+  // Returns whether the surface was found.
+  bool Process(Session& session, std::string_view bytes) {
     grpc::ByteBuffer buffer = BufferOf(bytes);
     const v1::FrameResult result = QueuedFrame(buffer, metrics_).Process(session, options_.limits);
     Require(v1::FrameResult().ParseFromString(result.SerializeAsString()), "a client can read it");
@@ -85,6 +86,7 @@ class Target {
       Require(std::isfinite(result.vertices(i)), "vertices are finite");
       Require(i % 3 != 2 || result.vertices(i) >= 0, "vertices are not behind the camera");
     }
+    return !result.vertices().empty();
   }
 
   const ServerOptions options_ = {

@@ -1,24 +1,25 @@
 #include "lamina/server/observe/http_endpoint.h"
 
-#include <absl/cleanup/cleanup.h>
 #include <absl/strings/str_cat.h>
 #include <absl/strings/strip.h>
-#include <civetweb.h>
-
-#include <array>
-#include <future>
-#include <string_view>
+#include <httplib.h>
 
 #include "lamina/server/observe/metrics.h"
+
+// httplib.h brings this macro from resolv.h. In a unity build it would break Eigen.
+#undef _res
 
 namespace lamina::server {
 namespace {
 
-constexpr int kHttpTimeoutMs = 3000;
+constexpr int kHttpTimeoutSeconds = 3;
+constexpr int kHttpThreads = 4;
 
-void InitializeCivetweb() { [[maybe_unused]] static const unsigned kOnce = mg_init_library(0); }
+std::string HostWithoutBrackets(const Address& address) {
+  return std::string(absl::StripSuffix(absl::StripPrefix(address.host, "["), "]"));
+}
 
-HttpResponse Route(std::string_view path, const Metrics& metrics) {
+HttpResponse Route(const std::string& path, const Metrics& metrics) {
   if (path == "/metrics") return {200, metrics.Render()};
   if (path == "/healthz") return {200, "ok\n"};
   if (path != "/readyz") return {404, "there are /metrics, /healthz and /readyz\n"};
@@ -26,72 +27,58 @@ HttpResponse Route(std::string_view path, const Metrics& metrics) {
                                    : HttpResponse{503, "not ready\n"};
 }
 
-int AnswerHttpRequest(mg_connection* connection) {
-  const mg_request_info& request = *mg_get_request_info(connection);
-  const HttpResponse response = Route(request.local_uri != nullptr ? request.local_uri : "",
-                                      *static_cast<const Metrics*>(request.user_data));
-  mg_printf(connection,
-            "HTTP/1.1 %d %s\r\nContent-Type: text/plain; version=0.0.4; charset=utf-8\r\n"
-            "Content-Length: %zu\r\nConnection: close\r\n\r\n",
-            response.status, mg_get_response_code_text(connection, response.status),
-            response.body.size());
-  if (std::string_view(request.request_method) != "HEAD") {
-    mg_write(connection, response.body.data(), response.body.size());
-  }
-  return response.status;
-}
-
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpEndpoint>> HttpEndpoint::Start(const Address& address,
-                                                                  Metrics& metrics) {
-  InitializeCivetweb();
-  // "+" makes the socket for all IPv6 addresses take IPv4 too, as gRPC's does.
-  const std::string ports =
-      address.host == "[::]" ? absl::StrCat("+", address.port) : address.ToString();
-  const std::string timeout = absl::StrCat(kHttpTimeoutMs);
-  std::array<const char*, 7> settings = {"listening_ports",    ports.c_str(),   "num_threads", "4",
-                                         "request_timeout_ms", timeout.c_str(), nullptr};
-  mg_callbacks callbacks{};
-  callbacks.begin_request = AnswerHttpRequest;
-  mg_context* context = mg_start(&callbacks, &metrics, settings.data());
-  if (context == nullptr) return CannotListen("--metrics-listen", address);
-  return std::unique_ptr<HttpEndpoint>(new HttpEndpoint(context, address));
+                                                                  const Metrics& metrics) {
+  auto server = std::make_unique<httplib::Server>();
+  server->new_task_queue = [] { return new httplib::ThreadPool(kHttpThreads); };
+  // An idle connection would occupy a thread.
+  server->set_keep_alive_max_count(1);
+  server->set_keep_alive_timeout(kHttpTimeoutSeconds);
+  server->set_read_timeout(kHttpTimeoutSeconds);
+  // In place of the default, SO_REUSEPORT, which shares a busy port silently.
+  server->set_socket_options([](socket_t socket) {
+    const int on = 1;
+    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+  });
+  // Before routing, so that no request's body is read.
+  server->set_pre_routing_handler(
+      [&metrics](const httplib::Request& request, httplib::Response& response) {
+        const HttpResponse answer = Route(request.path, metrics);
+        response.status = answer.status;
+        response.set_content(answer.body, "text/plain; version=0.0.4; charset=utf-8");
+        return httplib::Server::HandlerResponse::Handled;
+      });
+  const std::string host = HostWithoutBrackets(address);
+  const int port = address.port == 0 ? server->bind_to_any_port(host) : address.port;
+  if (port < 0 || (address.port != 0 && !server->bind_to_port(host, port))) {
+    return CannotListen("--metrics-listen", address);
+  }
+  return std::unique_ptr<HttpEndpoint>(new HttpEndpoint(std::move(server), port));
 }
 
-HttpEndpoint::HttpEndpoint(mg_context* context, Address address)
-    : context_(context), address_(std::move(address)) {
-  mg_server_port bound{};
-  mg_get_server_ports(context_, 1, &bound);
-  address_.port = bound.port;
-}
-
-HttpEndpoint::~HttpEndpoint() {
-  // CivetWeb sees that it should stop only when a connection arrives, or after two seconds.
-  const std::future<void> stopped = std::async(std::launch::async, mg_stop, context_);
-  while (stopped.wait_for(std::chrono::milliseconds(2)) == std::future_status::timeout) {
-    HttpGet(address_.FromThisMachine(), "/healthz").IgnoreError();
+HttpEndpoint::HttpEndpoint(std::unique_ptr<httplib::Server> server, int port)
+    : server_(std::move(server)),
+      port_(port),
+      serving_(std::async(std::launch::async, [this] { return server_->listen_after_bind(); })) {
+  // Until it runs, stop() would do nothing.
+  while (!server_->is_running() &&
+         serving_.wait_for(std::chrono::milliseconds(1)) == std::future_status::timeout) {
   }
 }
+
+HttpEndpoint::~HttpEndpoint() { server_->stop(); }
 
 absl::StatusOr<HttpResponse> HttpGet(const Address& address, const std::string& path) {
-  InitializeCivetweb();
-  std::array<char, 4096> text{};
-  const auto failure = [&] {
-    return absl::UnavailableError(absl::StrCat(address.ToString(), ": ", text.data()));
-  };
-  const std::string host(absl::StripSuffix(absl::StripPrefix(address.host, "["), "]"));
-  mg_connection* connection =
-      mg_connect_client(host.c_str(), address.port, /*use_ssl=*/0, text.data(), text.size());
-  if (connection == nullptr) return failure();
-  const absl::Cleanup close = [connection] { mg_close_connection(connection); };
-  mg_printf(connection, "GET %s HTTP/1.0\r\nHost: %s\r\n\r\n", path.c_str(), address.host.c_str());
-  if (mg_get_response(connection, text.data(), text.size(), kHttpTimeoutMs) < 0) return failure();
-  HttpResponse response{mg_get_response_info(connection)->status_code, ""};
-  for (int size = 0; (size = mg_read(connection, text.data(), text.size())) > 0;) {
-    response.body.append(text.data(), size);
-  }
-  return response;
+  httplib::Client client(HostWithoutBrackets(address), address.port);
+  client.set_connection_timeout(kHttpTimeoutSeconds);
+  client.set_read_timeout(kHttpTimeoutSeconds);
+  client.set_url_encode(false);
+  const httplib::Result result = client.Get(path);
+  if (result) return HttpResponse{result->status, result->body};
+  return absl::UnavailableError(absl::StrCat("no answer from ", address.ToString(), ": ",
+                                             httplib::to_string(result.error())));
 }
 
 }  // namespace lamina::server

@@ -1,14 +1,20 @@
 // Plain HTTP for Prometheus, and for balancers and probes that cannot speak gRPC.
+//
+// This does not use CivetWeb, as prometheus-cpp's own endpoint does: its threads have stacks of
+// 100 KB, most of which the thread-local data of OpenBLAS takes.
 #pragma once
 
 #include <absl/status/statusor.h>
 
+#include <future>
 #include <memory>
 #include <string>
 
 #include "lamina/server/address.h"
 
-struct mg_context;
+namespace httplib {
+class Server;
+}
 
 namespace lamina::server {
 
@@ -19,16 +25,17 @@ class HttpEndpoint {
  public:
   // `metrics` must outlive the endpoint.
   static absl::StatusOr<std::unique_ptr<HttpEndpoint>> Start(const Address& address,
-                                                             Metrics& metrics);
+                                                             const Metrics& metrics);
   ~HttpEndpoint();
 
-  int port() const { return address_.port; }
+  int port() const { return port_; }
 
  private:
-  HttpEndpoint(mg_context* context, Address address);
+  HttpEndpoint(std::unique_ptr<httplib::Server> server, int port);
 
-  mg_context* context_;
-  Address address_;
+  const std::unique_ptr<httplib::Server> server_;
+  const int port_;
+  std::future<bool> serving_;
 };
 
 struct HttpResponse {
@@ -36,6 +43,7 @@ struct HttpResponse {
   std::string body;
 };
 
+// `path` must be percent-encoded already.
 absl::StatusOr<HttpResponse> HttpGet(const Address& address, const std::string& path);
 
 }  // namespace lamina::server
