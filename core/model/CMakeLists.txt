@@ -2,3 +2,5 @@ lamina_library(model
   SOURCES basis.cc lattice.cc level.cc model_options.cc parameterization.cc regularizer.cc
           sampling.cc surface_model.cc
   PUBLIC lamina_geometry)
+
+lamina_test(model SOURCES regularizer_test.cc surface_model_test.cc LINK lamina_model lamina_synth)

@@ -35,15 +35,18 @@ std::vector<Level::BendingEntry> LowerEntries(const Eigen::MatrixXd& matrix,
 }
 
 // P moves wrinkles about but cannot bend them, so it cannot keep the lengths across them exactly.
-// Holding it to them would lock the surface.
-void LoosenAcrossWrinkles(const Mesh& mesh, Lattice& lattice) {
+// Holding it to them would lock the surface. Returns the weight that is left.
+float LoosenAcrossWrinkles(const Mesh& mesh, Lattice& lattice) {
   constexpr double kHalvingTurn = 0.15;  // Between the normals at a link's ends, in radians.
   const Points normals = VertexNormals(mesh.faces, mesh.vertices);
+  float total_weight = 0;
   for (Link& link : lattice.links) {
     const double turn =
         (normals.col(lattice.vertices[link.from]) - normals.col(lattice.vertices[link.to])).norm();
     link.weight /= 1 + (turn / kHalvingTurn) * (turn / kHalvingTurn);
+    total_weight += link.weight;
   }
+  return total_weight;
 }
 
 struct BandOrder {
@@ -105,7 +108,7 @@ Level MakeLevel(const Mesh& mesh, const std::vector<Edge>& edges,
   }
   level.lattice = basis.rows() <= most_nodes ? WholeLattice(mesh, edges, Sequence(basis.rows()))
                                              : SampledLattice(mesh, edges, most_nodes);
-  LoosenAcrossWrinkles(mesh, level.lattice);
+  level.fidelity = LoosenAcrossWrinkles(mesh, level.lattice);
   level.node_basis = level.vertex_basis.Select(level.lattice.vertices);
   level.bending = LowerEntries(parameterization.bending, Sequence(level.size()));
   level.bandwidth = level.size() - 1;

@@ -25,10 +25,16 @@ struct Level {
   Basis node_basis;
   Lattice lattice;
   std::vector<BendingEntry> bending;
+  // T, such that |T c|² is most of the energy of the quadratic and cubic bends in c. Taking that
+  // off lets a bend go on where it is not seen. It has no rows for a template that is not planar.
+  Eigen::MatrixXd trend;
   // Control vertices further apart in their order than this never share a term.
   int bandwidth = 0;
   // The centre of gravity of the surface, as a combination of the control vertices.
   Eigen::VectorXf center_weights;
+
+  // From 1 on a smooth rest shape towards 0 on one whose wrinkles are finer than P can bend.
+  float fidelity = 1;
 
   int size() const { return controls.size(); }
   bool is_identity() const { return vertex_basis.rows() == 0; }

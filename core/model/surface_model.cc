@@ -13,8 +13,10 @@ namespace {
 // A planar mesh of this size is solved in a band for less than kDefaultControls cost densely.
 constexpr int kMostBandedVertices = 300;
 constexpr int kDefaultControls = 80;
-constexpr int kMostCoarseNodes = 300;
+// A level's lattice has this many nodes for each control vertex, unless the whole mesh is hardly
+// more.
 constexpr int kNodesPerControl = 4;
+constexpr int kMostWholeMeshNodes = 320;
 
 Regularizer RegularizerOf(const Mesh& mesh, bool planar, double sigma) {
   return planar ? PlanarRegularizer(mesh) : NonPlanarRegularizer(mesh, sigma);
@@ -98,6 +100,31 @@ absl::Status CheckSpan(const Mesh& mesh, const std::vector<int>& controls, bool 
   return absl::OkStatus();
 }
 
+// See Level::trend. The monomials are made orthonormal under the bending energy, one after another.
+Eigen::MatrixXd TrendOf(const SurfaceModel& model, const Level& level) {
+  const Eigen::Array2Xd flat =
+      model.axes.transpose().lazyProduct(level.ControlsOf(model.rest)).cast<double>();
+  Eigen::MatrixXd trend = Eigen::MatrixXd::Zero(7, level.size());
+  std::vector<std::pair<Eigen::VectorXd, Eigen::VectorXd>> bends;  // Each with Pᵀ Aᵀ A P times it.
+  for (const auto& [degree, spared] : {std::pair(2, 0.9), std::pair(3, 0.7)}) {
+    for (int power = 0; power <= degree; ++power) {
+      Eigen::VectorXd bend = flat.row(0).pow(power) * flat.row(1).pow(degree - power);
+      for (const auto& [earlier, force] : bends) bend -= bend.dot(force) * earlier;
+      Eigen::VectorXd force = Eigen::VectorXd::Zero(level.size());
+      for (const auto& [row, column, value] : level.bending) {
+        force[row] += value * bend[column];
+        if (row != column) force[column] += value * bend[row];
+      }
+      // A few control vertices cannot show every bend.
+      const double size = std::sqrt(std::max(0.0, bend.dot(force)));
+      if (size < 1e-4) continue;
+      trend.row(bends.size()) = std::sqrt(spared) / size * force;
+      bends.emplace_back(bend / size, force / size);
+    }
+  }
+  return trend;
+}
+
 }  // namespace
 
 size_t SurfaceModel::MemoryBytes() const {
@@ -138,14 +165,20 @@ absl::StatusOr<SurfaceModel> BuildSurfaceModel(const CleanMesh& clean,
   LAMINA_ASSIGN_OR_RETURN(const Parameterization whole,
                           Parameterize(regularizer, mesh.vertices.cols(), both));
 
+  const auto node_count = [&](const std::vector<int>& controls) -> int {
+    if (mesh.vertices.cols() <= kMostWholeMeshNodes) return mesh.vertices.cols();
+    return kNodesPerControl * std::max<int>(controls.size(), kCoarseControls);
+  };
   LAMINA_ASSIGN_OR_RETURN(const Parameterization coarse_part, Restrict(whole, coarse));
-  model.coarse = MakeLevel(mesh, edges, coarse_part, kMostCoarseNodes);
+  model.coarse = MakeLevel(mesh, edges, coarse_part, node_count(coarse));
   if (std::ssize(fine) == mesh.vertices.cols()) {
     model.fine = MakeIdentityLevel(mesh, edges, whole.bending);
   } else {
     LAMINA_ASSIGN_OR_RETURN(const Parameterization fine_part, Restrict(whole, fine));
-    const int most_nodes = kNodesPerControl * std::max<int>(fine.size(), kDefaultControls);
-    model.fine = MakeLevel(mesh, edges, fine_part, most_nodes);
+    model.fine = MakeLevel(mesh, edges, fine_part, node_count(fine));
+  }
+  if (model.planar) {
+    for (Level* level : {&model.coarse, &model.fine}) level->trend = TrendOf(model, *level);
   }
   return model;
 }

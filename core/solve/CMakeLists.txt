@@ -4,3 +4,7 @@ lamina_library(solve
           shape_fitter.cc shift.cc smooth_field.cc solve_options.cc starts.cc uncertainty.cc
           weights.cc
   PUBLIC lamina_model)
+
+lamina_test(solve
+  SOURCES banded_cholesky_test.cc objective_test.cc paper_solver_test.cc
+  LINK lamina_solve lamina_synth)

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "lamina/core/solve/statistics.h"
+
 namespace lamina {
 
 std::vector<Observation> Select(std::span<const Observation> observations,
@@ -24,6 +26,16 @@ std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observatio
       inliers.push_back(i);
   }
   return inliers;
+}
+
+float ResidualNoise(const SurfaceModel& model, std::span<const Observation> observations,
+                    const Positions& vertices) {
+  std::vector<float> squares;
+  squares.reserve(observations.size());
+  for (const Observation& observation : observations) {
+    squares.push_back(SquaredError(observation, PositionOf(observation, model, vertices)));
+  }
+  return NoiseOf(squares);
 }
 
 absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> observations) {

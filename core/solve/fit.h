@@ -38,6 +38,10 @@ struct Fit {
 std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observation> observations,
                            const Fit& fit, float gate);
 
+// The standard deviation of the residuals, from their median. There must be an observation.
+float ResidualNoise(const SurfaceModel& model, std::span<const Observation> observations,
+                    const Positions& vertices);
+
 std::vector<Observation> Select(std::span<const Observation> observations,
                                 std::span<const int> indices);
 

@@ -24,7 +24,7 @@ void MatchTable::Reset(const SurfaceModel& model, std::span<const Observation> o
     precision += observations[i].information.trace() / 2;
   }
   pixel = std::sqrt(count / precision);
-  const Eigen::Array2f sides = box.sizes().array() + pixel;
+  const Eigen::Array2f sides = box.sizes().array().max(pixel);
   extent = std::sqrt(sides.prod());
 
   // A histogram of the other matches, since a matcher's mistakes crowd where there is texture.

@@ -28,7 +28,7 @@ MinimizeSummary Minimize(Objective& objective, const StopRule& rule, Positions& 
     double cost = INFINITY;
     float length = 1;
     for (int attempt = 0; attempt < 4; ++attempt, length *= 0.4F) {
-      trial = controls + length * step - length * length * 1 * correction;
+      trial = controls + length * step - length * length * correction;
       cost = objective.Cost(trial);
       if (cost < summary.cost) break;
     }

@@ -14,6 +14,7 @@ void Objective::Reset(const SurfaceModel& model, const Level& level,
                       std::span<const Observation> observations, const Surroundings& surroundings) {
   level_ = &level;
   surroundings_ = &surroundings;
+  bent_like_.resize(3, 0);
   sightings_.clear();
   if (level.lattice.is_whole_mesh()) {
     for (const auto& [facet, barycentric, ray, information] : observations) {
@@ -93,6 +94,7 @@ double Objective::DataCost() const {
 double Objective::BendingCost() {
   precise_controls_.setZero(4, controls_.cols());
   precise_controls_.topRows<3>() = controls_.cast<double>();
+  if (bent_like_.size() != 0) precise_controls_.topRows<3>() -= bent_like_.cast<double>();
   bending_gradient_.setZero(4, controls_.cols());
   const std::vector<Level::BendingEntry>& entries = level_->bending;
   for (auto entry = entries.begin(); entry != entries.end();) {
@@ -106,6 +108,12 @@ double Objective::BendingCost() {
       bending_gradient_.col(entry->row) -= term;
     }
     bending_gradient_.col(column) += sum;
+  }
+  // The matrix leaves this term out, which keeps its band and errs towards short steps.
+  for (int mode = 0; weights.spare_trend && mode < level_->trend.rows(); ++mode) {
+    const Eigen::Vector4d amount =
+        precise_controls_.lazyProduct(level_->trend.row(mode).transpose());
+    bending_gradient_ -= amount.lazyProduct(level_->trend.row(mode));
   }
   const double energy = bending_gradient_.cwiseProduct(precise_controls_).sum();
   bending_slope_ = weights.bending;

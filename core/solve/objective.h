@@ -1,7 +1,7 @@
 // The cost of a shape, as a function of one level's control vertices c:
 //
 //     Σ ρ(data · rᵀ W r)                             reprojection residuals r
-//   + bending · ρ'(|A P c|²)
+//   + bending · ρ'(|A P (c - c0)|²)
 //   + Σ weight · (stiffness · strain² + slack · (1 - (1 + strain)²))      links
 //   + obstacle · Σ penetration²                      nodes
 //   + trajectory · distance(centre of gravity, line)²
@@ -27,8 +27,9 @@ struct Weights {
   float bending = 0;
   // As robust_scale, for ρ'. With it, the weight falls as the surface proves to be more bent.
   float bending_scale = 0;
-  float stretch = 0;  // The stiffness of a link that is too long,
-  float shrink = 0;   // and of one that is too short.
+  bool spare_trend = false;  // Take the level's trend off |A P c|².
+  float stretch = 0;         // The stiffness of a link that is too long,
+  float shrink = 0;          // and of one that is too short.
   // Past this strain a link's cost grows linearly (Huber's loss): templates have local errors.
   float yield_strain = INFINITY;
   float slack = 0;
@@ -48,6 +49,9 @@ class Objective {
   // `level` and `surroundings` must outlive their use here.
   void Reset(const SurfaceModel& model, const Level& level,
              std::span<const Observation> observations, const Surroundings& surroundings);
+
+  // Measures bending from these control vertices, c0, until the next Reset. Otherwise c0 is 0.
+  void BendFrom(Positions controls) { bent_like_ = std::move(controls); }
 
   Weights weights;
 
@@ -105,6 +109,7 @@ class Objective {
   // Where the lattice is only a sample, each observation adds a point with its own row of P.
   Basis basis_;
   std::vector<Sighting> sightings_;
+  Positions bent_like_;
 
   Positions controls_;
   Positions points_;

@@ -1,6 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <vector>
 
 #include "lamina/core/geometry/camera.h"
 #include "lamina/core/model/surface_model.h"
@@ -26,6 +30,15 @@ inline std::optional<Observation> Observe(const SurfacePoint& point, const Eigen
   const Eigen::Matrix2f jacobian = camera.PixelJacobian(*ray).cast<float>();
   return Observation{point.facet, point.barycentric.cast<float>(), ray->cast<float>(),
                      jacobian.transpose() * jacobian};
+}
+
+// At most `most` of them, at even steps.
+inline std::vector<Observation> EvenSample(std::span<const Observation> observations, size_t most) {
+  std::vector<Observation> sample(std::min(observations.size(), most));
+  for (size_t i = 0; i < sample.size(); ++i) {
+    sample[i] = observations[i * observations.size() / sample.size()];
+  }
+  return sample;
 }
 
 inline Eigen::Vector3f PositionOf(const Observation& observation, const SurfaceModel& model,

@@ -16,14 +16,16 @@ namespace {
 // The prior on warps, for a surface of apparent size 1.
 constexpr double kWarpBending = 6.0;
 constexpr double kWarpRidge = 0.1;
-// The scatter about the warp, as a share of the apparent size: at first, and at least.
+// The scatter about the warp, as a share of the apparent size: at first, at least and at most.
 constexpr float kFirstScatter = 0.015F;
 constexpr float kLeastScatter = 0.003F;
 constexpr float kMostScatter = 0.04F;
-constexpr int kSquaredGate = 25;
-constexpr int kLeastOdds = 8;
+// An inlier is within five standard deviations, and this much likelier than an outlier.
+constexpr float kSquaredGate = 25.0F;
+constexpr float kLeastOdds = 8.0F;
 constexpr int kMostGrowthRounds = 20;
-constexpr int kLeastEvidence = 8;
+// See Registration::evidence.
+constexpr double kLeastEvidence = 8.0;
 
 class WarpGrower {
  public:
@@ -197,7 +199,9 @@ absl::StatusOr<Registration> Register(const SurfaceModel& model,
     ++growths;
     Registration grown = grower.Grow(*leader);
     if (grown.evidence > kLeastEvidence) {
+      // A repeated texture makes several groups, so the search for the next one starts afresh.
       for (const int i : grown.inliers) explored[i] = 1;
+      trials = 0;
     }
     if (grown.evidence > best.evidence) best = std::move(grown);
   }

@@ -10,8 +10,13 @@
 
 namespace lamina {
 
-ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise)
-    : problem_(problem), inliers_(inliers), noise_(noise), objective_(ThreadObjective()) {}
+ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
+                         const Positions* previous_vertices)
+    : problem_(problem),
+      inliers_(inliers),
+      noise_(noise),
+      previous_vertices_(previous_vertices),
+      objective_(ThreadObjective()) {}
 
 void ShapeFitter::Record(Minimum minimum, std::vector<Minimum>& minima) {
   constexpr float kSameShape = 0.04F;  // No control vertex is further from its twin.
@@ -33,20 +38,20 @@ double ShapeFitter::ContendingCost(const std::vector<Minimum>& minima) {
   return minima.empty() ? INFINITY : 1.03 * minima.front().cost + 20;
 }
 
-void ShapeFitter::Use(const Level& level) {
-  if (level_ != &level) objective_.Reset(problem_.model, level, inliers_, problem_.surroundings);
+void ShapeFitter::Use(const Level& level, std::span<const Observation> observations) {
+  constexpr float kLastingShare = 0.9F;
+  if (level_ == &level) return;
   level_ = &level;
-}
-
-Positions ShapeFitter::Convert(const Positions& controls, const Level& from,
-                               const Level& to) const {
-  Positions vertices;
-  from.Expand(controls, vertices);
-  return to.ControlsOf(vertices);
+  observation_count_ = observations.size();
+  objective_.Reset(problem_.model, level, observations, problem_.surroundings);
+  // A material that stretches springs back.
+  if (previous_vertices_ != nullptr && !problem_.options.material.stretchable) {
+    objective_.BendFrom(kLastingShare * level.ControlsOf(*previous_vertices_));
+  }
 }
 
 void ShapeFitter::Refine(const Positions& vertices) {
-  Use(problem_.model.fine);
+  Use(problem_.model.fine, inliers_);
   Positions controls = level_->ControlsOf(vertices);
   objective_.weights = DefaultWeights(problem_, Stage::kSettle, inliers_.size(), noise_);
   Minimize(objective_, {.most_iterations = 1}, controls);
@@ -58,7 +63,7 @@ void ShapeFitter::Refine(const Positions& vertices) {
 }
 
 void ShapeFitter::Explore(Positions start, std::vector<Minimum>& minima) {
-  objective_.weights = DefaultWeights(problem_, Stage::kSearch, inliers_.size(), noise_);
+  objective_.weights = DefaultWeights(problem_, Stage::kSearch, observation_count_, noise_);
   const StopRule rule{.least_gain = 2, .cost_to_beat = ContendingCost(minima)};
   const double cost = Minimize(objective_, rule, start).cost;
   Record({cost, std::move(start)}, minima);
@@ -67,10 +72,16 @@ void ShapeFitter::Explore(Positions start, std::vector<Minimum>& minima) {
 void ShapeFitter::Search(const Positions& control_rays) {
   constexpr float kLinearBendingPerInlier = 1e-4F;
   const SurfaceModel& model = problem_.model;
-  Use(model.coarse);
+  // On a sampled lattice each observation costs as much as a node, and a start needs only a few.
+  constexpr size_t kSampledObservations = 160;
+  if (model.coarse.lattice.is_whole_mesh()) {
+    Use(model.coarse, inliers_);
+  } else {
+    Use(model.coarse, EvenSample(inliers_, kSampledObservations));
+  }
   std::vector<Minimum> coarse;
   Explore(DeepestStart(model, inliers_, control_rays), coarse);
-  if (auto linear = SolveLinear(objective_, kLinearBendingPerInlier * inliers_.size())) {
+  if (auto linear = SolveLinear(objective_, kLinearBendingPerInlier * observation_count_)) {
     Explore(*std::move(linear), coarse);
   }
   if (coarse.empty()) return;
@@ -84,14 +95,19 @@ void ShapeFitter::Search(const Positions& control_rays) {
     model.coarse.Expand(minimum.controls, vertices);
     Refine(vertices);
   }
+  Challenge();
 }
 
-void ShapeFitter::Challenge(int count) {
-  if (minima_.empty()) return;
+// The coarse level smooths small flips away, so they are tried again on the fine one: where
+// its steps are cheap, and where few matches leave many minima.
+void ShapeFitter::Challenge() {
+  constexpr size_t kFewInliers = 250;
   const SurfaceModel& model = problem_.model;
+  if (minima_.empty() || !model.planar) return;
+  if (!model.fine.is_identity() && inliers_.size() >= kFewInliers) return;
   Positions vertices;
-  const Positions best = Convert(minima_.front().controls, model.fine, model.coarse);
-  for (const Positions& start : PartlyMirrored(model, best, count)) {
+  model.fine.Expand(minima_.front().controls, vertices);
+  for (const Positions& start : PartlyMirrored(model, model.coarse.ControlsOf(vertices), 3)) {
     model.coarse.Expand(start, vertices);
     Refine(vertices);
   }

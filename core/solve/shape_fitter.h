@@ -12,8 +12,10 @@ namespace lamina {
 // It works in its thread's memory, so a thread uses one at a time.
 class ShapeFitter {
  public:
-  // `problem` and `inliers` must outlive it.
-  ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise);
+  // `previous_vertices`, unless null, is the shape a moment ago: most of its bending is expected to
+  // last, which carries parts that the frame does not show. All arguments must outlive the fitter.
+  ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
+              const Positions* previous_vertices = nullptr);
 
   // Descends on the fine level from a shape that is close.
   void Refine(const Positions& vertices);
@@ -21,9 +23,6 @@ class ShapeFitter {
   // Descends from several starts on the coarse level, and refines those that end near the lowest
   // cost. `control_rays` are the sight lines of the coarse control vertices.
   void Search(const Positions& control_rays);
-
-  // Tries the best shape with one part leaning the other way: the `count` most plausible parts.
-  void Challenge(int count);
 
   // Without inliers. Empty if no start had the observed points in front of the camera.
   std::optional<Fit> Best() const;
@@ -36,15 +35,17 @@ class ShapeFitter {
   static void Record(Minimum minimum, std::vector<Minimum>& minima);
   static double ContendingCost(const std::vector<Minimum>& minima);
 
-  void Use(const Level& level);
+  void Use(const Level& level, std::span<const Observation> observations);
   void Explore(Positions start, std::vector<Minimum>& minima);
-  Positions Convert(const Positions& controls, const Level& from, const Level& to) const;
+  void Challenge();
 
   const Problem& problem_;
   std::span<const Observation> inliers_;
   float noise_;
+  const Positions* previous_vertices_;
   Objective& objective_;
   const Level* level_ = nullptr;
+  int observation_count_ = 0;
   std::vector<Minimum> minima_;  // On the fine level, the lowest first.
 };
 

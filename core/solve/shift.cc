@@ -7,8 +7,8 @@
 
 namespace lamina {
 
-ShiftSummary ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> observations,
-                           float tolerance, Positions& vertices) {
+float ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> observations,
+                    float tolerance, Positions& vertices) {
   constexpr int kRounds = 3;
   constexpr int kMostSamples = 200;
   constexpr double kBending = 300;
@@ -22,15 +22,13 @@ ShiftSummary ShiftOntoRays(const SurfaceModel& model, std::span<const Observatio
   thread_local std::vector<Sample> samples;
   thread_local std::vector<float> xs, ys;
   thread_local Positions displacements;
-  if (observations.size() < 3) return {};
+  if (observations.size() < 3) return 0;
 
   SmoothField field(model);
   samples.clear();
   xs.clear();
   ys.clear();
-  const size_t count = std::min<size_t>(observations.size(), kMostSamples);
-  for (size_t i = 0; i < count; ++i) {
-    const Observation& observation = observations[i * observations.size() / count];
+  for (const Observation& observation : EvenSample(observations, kMostSamples)) {
     const Eigen::Vector3f position = PositionOf(observation, model, vertices);
     const Eigen::Vector2f offset = position.z() * observation.ray - position.head<2>();
     const float squared_depth = position.z() * position.z();
@@ -58,16 +56,10 @@ ShiftSummary ShiftOntoRays(const SurfaceModel& model, std::span<const Observatio
     field.Fit(1, kBending, kRidge);
   }
 
-  ShiftSummary summary;
-  for (const Sample& sample : samples) {
-    summary.agreeing +=
-        (field.ValueAt(sample.row) - sample.offset).squaredNorm() < sample.squared_tolerance;
-  }
   const Positions controls = field.Controls();
-  summary.distance = controls.norm() / std::sqrt(controls.cols());
   model.coarse.Expand(controls, displacements);
   vertices += displacements;
-  return summary;
+  return controls.norm() / std::sqrt(controls.cols());
 }
 
 }  // namespace lamina

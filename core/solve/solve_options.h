@@ -23,7 +23,7 @@ struct PaperOptions {
   // The radius of the last round.
   double final_radius_px = 4;
   // mu in mu² Σ s², where |edge|² + s² = length²: keeps the surface from shrinking.
-  double slack_weight = 0.03;
+  double slack_weight = 0.3;
 };
 
 struct MaterialOptions {

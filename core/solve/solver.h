@@ -14,12 +14,13 @@ inline absl::StatusOr<Fit> Solve(const Problem& problem, std::span<const Observa
              : SolveRobust(problem, observations, previous_vertices, audit);
 }
 
-// Descends from `vertices`, which are close. The result has no inliers, and is empty if an observed
-// point starts behind the camera.
+// Descends from `vertices`, which are close; see ShapeFitter. The result has no inliers, and is
+// empty if an observed point starts behind the camera.
 inline std::optional<Fit> Refine(const Problem& problem, std::span<const Observation> inliers,
-                                 const Positions& vertices, float noise) {
+                                 const Positions& vertices, float noise,
+                                 const Positions* previous_vertices) {
   if (problem.options.method == SolveMethod::kPaper) return RefinePaper(problem, inliers, vertices);
-  ShapeFitter fitter(problem, inliers, noise);
+  ShapeFitter fitter(problem, inliers, noise, previous_vertices);
   fitter.Refine(vertices);
   return fitter.Best();
 }

@@ -12,6 +12,8 @@ Eigen::MatrixXf ControlCovariance(const Problem& problem, std::span<const Observ
   Objective& objective = ThreadObjective();
   objective.Reset(problem.model, level, inliers, problem.surroundings);
   objective.weights = DefaultWeights(problem, Stage::kFinal, inliers.size(), fit.noise);
+  // Bends go on where they are not seen, further than the prior that fits best would have them.
+  objective.weights.bending /= 4;
   Positions column;
   objective.Cost(fit.controls);
   objective.Linearize(column);

@@ -46,7 +46,7 @@ absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const Image
     return absl::NotFoundError(
         absl::StrCat("the detector's keypoints: ", start.status().message()));
   }
-  return Follow(context, std::move(start->vertices), /*audit=*/true);
+  return Follow(context, {.vertices = start->vertices, .audit = true});
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
                                     const ImageSearch& search) {
   // A sudden drop is more often a part that slipped than a part that was covered. A track that has
   // been poor for a while gets a second opinion whenever it is audited.
-  const float good_share = std::max(0.7F * search.last_share, search.audit ? 0.5F : 0);
+  const float good_share = std::max(0.7F * search.last_share, search.audit ? 0.4F : 0);
   absl::StatusOr<Sighted> best = absl::NotFoundError("");
   const auto consider = [&](absl::StatusOr<Sighted> candidate) {
     const bool better = !best.ok() || (candidate.ok() && candidate->fit.inliers.size() >
@@ -65,8 +65,9 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
     }
     return best.ok() ? best->confirmed_share >= good_share : !absl::IsNotFound(best.status());
   };
-  for (const Positions& guess : search.guesses) {
-    absl::StatusOr<Sighted> followed = Follow(context, guess, search.audit);
+  for (const Positions* guess : {&search.predicted, &search.last}) {
+    if (guess->size() == 0) continue;
+    absl::StatusOr<Sighted> followed = Follow(context, {*guess, &search.last, search.audit});
     if (followed.ok()) followed->fit.tracked = true;
     if (consider(std::move(followed))) return best;
   }

@@ -3,16 +3,16 @@
 
 #include <absl/status/statusor.h>
 
-#include <span>
-
 #include "lamina/core/track/follower.h"
 
 namespace lamina {
 
 struct ImageSearch {
-  std::span<const Positions> guesses;  // Vertices, the likeliest first.
-  float last_share = 1;                // The confirmed share of the frame before.
-  bool audit = false;                  // See Follow.
+  // The vertices in the frame before, and where their motion takes them; empty if unknown.
+  Positions last;
+  Positions predicted;
+  float last_share = 1;  // The confirmed share of the frame before.
+  bool audit = false;    // See Guess.
   DetectRequest detection;
 };
 

@@ -3,13 +3,10 @@
 #include <algorithm>
 
 namespace lamina {
-namespace {
 
 Eigen::Matrix2Xf RaysOf(const Positions& points) {
   return points.topRows<2>().array().rowwise() / points.row(2).array();
 }
-
-}  // namespace
 
 double MotionHistory::SecondsSinceLast(std::optional<double> timestamp) const {
   const bool increases = timestamp && last_timestamp_ && *timestamp - *last_timestamp_ > 1e-9;

@@ -61,24 +61,6 @@ struct Tracker::State {
     return vertices;
   }
 
-  // The line is fitted to shapes that were found without it, or it would only confirm itself.
-  void HoldToFittedTrajectory(Sighted& sighted) {
-    constexpr float kUndeformed = 0.004F;
-    Fit& fit = sighted.fit;
-    const SurfaceModel& model = parts.model;
-    if (StrainOf(model, fit.vertices) < kUndeformed) {
-      trajectory.Add((fit.controls * model.fine.center_weights).cast<double>());
-    }
-    const Surroundings with_line{surroundings.barriers, trajectory.line()};
-    if (!with_line.trajectory) return;
-    std::optional<Fit> held =
-        Refine({model, options.solve, with_line}, Select(sighted.observations, fit.inliers),
-               fit.vertices, fit.noise);
-    if (!held || !(held->vertices.row(2).minCoeff() > 0)) return;
-    fit.controls = std::move(held->controls);
-    fit.vertices = std::move(held->vertices);
-  }
-
   void Lose(absl::string_view reason, FrameResult& result) {
     result.reason = std::string(reason);
     history.Clear();
@@ -89,7 +71,7 @@ struct Tracker::State {
   void Accept(Sighted& sighted, const FrameRequest& request, FrameResult& result) {
     const Stopwatch stopwatch(result.seconds.solve);
     if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
-      HoldToFittedTrajectory(sighted);
+      trajectory.Apply(problem, sighted.observations, sighted.fit);
     }
     Positions shown = sighted.fit.vertices;
     if (!options.tracking.independent) {
@@ -143,16 +125,17 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
                            camera.width, "x", camera.height);
   }
 
-  std::vector<Positions> guesses;
+  ImageSearch search;
   if (!state.history.empty()) {
-    guesses.push_back(state.VerticesOf(state.history.Predict(request.timestamp_seconds)));
-    if (state.history.is_moving()) guesses.push_back(state.VerticesOf(state.history.last()));
+    search.last = state.VerticesOf(state.history.last());
+    if (state.history.is_moving()) {
+      search.predicted = state.VerticesOf(state.history.Predict(request.timestamp_seconds));
+    }
   }
   const bool alone = state.frames == 0 || state.options.tracking.independent;
-  const ImageSearch search{guesses,
-                           state.last_share,
-                           state.IsAuditDue(),
-                           {.attempt = alone ? 0 : state.frames_lost, .thorough = alone}};
+  search.last_share = state.last_share;
+  search.audit = state.IsAuditDue();
+  search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
   thread_local FramePyramid frame;
   frame.Reset(image);
   FrameResult result;

@@ -1,6 +1,49 @@
 #include "lamina/core/track/trajectory_fit.h"
 
+#include "lamina/core/solve/solver.h"
+
 namespace lamina {
+namespace {
+
+// The centre of gravity of the rest shape, moved rigidly, if that explains the inliers about as
+// well as `fit` does and touches nothing.
+std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
+                                                std::span<const Observation> inliers,
+                                                const Fit& fit) {
+  // A slight dent is hard to see, but a surface that touches an obstacle surely has one.
+  constexpr float kClearance = 0.02F;
+  const SurfaceModel& model = problem.model;
+  const SolveOptions stiff{.regularization_weight = 10,
+                           .material = {.stretchable = true, .stretch_weight = 10}};
+  std::optional<Fit> rigid = Refine({model, stiff, {}}, inliers, fit.vertices, fit.noise, nullptr);
+  if (!rigid ||
+      !ResolveContacts(problem.surroundings.barriers, kClearance, rigid->vertices).empty()) {
+    return std::nullopt;
+  }
+  double excess = 0;
+  for (const Observation& inlier : inliers) {
+    excess += SquaredError(inlier, PositionOf(inlier, model, rigid->vertices)) -
+              SquaredError(inlier, PositionOf(inlier, model, fit.vertices));
+  }
+  // A free shape always fits a part of the noise: about one variance for each way it can move.
+  if (!(excess < 1.5 * model.fine.size() * fit.noise * fit.noise)) return std::nullopt;
+  return rigid->controls.lazyProduct(model.fine.center_weights).cast<double>();
+}
+
+}  // namespace
+
+void TrajectoryFit::Apply(const Problem& problem, std::span<const Observation> observations,
+                          Fit& fit) {
+  const std::vector<Observation> inliers = Select(observations, fit.inliers);
+  if (const auto center = UndeformedCenter(problem, inliers, fit)) Add(*center);
+  const Surroundings with_line{problem.surroundings.barriers, FitLine()};
+  if (!with_line.trajectory) return;
+  std::optional<Fit> held = Refine({problem.model, problem.options, with_line}, inliers,
+                                   fit.vertices, fit.noise, nullptr);
+  if (!held || !(held->vertices.row(2).minCoeff() > 0)) return;
+  fit.controls = std::move(held->controls);
+  fit.vertices = std::move(held->vertices);
+}
 
 void TrajectoryFit::Add(const Eigen::Vector3d& center) {
   const Eigen::Vector3d offset = center - mean_;
@@ -8,7 +51,7 @@ void TrajectoryFit::Add(const Eigen::Vector3d& center) {
   scatter_ += offset * (center - mean_).transpose();
 }
 
-std::optional<Line> TrajectoryFit::line() const {
+std::optional<Line> TrajectoryFit::FitLine() const {
   constexpr int kLeastCount = 4;
   constexpr double kLeastSpread = 0.05;
   if (count_ < kLeastCount || scatter_.trace() < count_ * kLeastSpread * kLeastSpread) {

@@ -139,7 +139,8 @@ std::optional<PatchAlignment> AlignPatch(const cv::Mat1b& image, const PatchText
     const Eigen::Matrix2f samples_per_pixel = warp.slope.inverse();
     const float scale = kIndependentSamples * (1 - unexplained) / (unexplained + kLeastUnexplained);
     return PatchAlignment{
-        warp.center, scale * samples_per_pixel.transpose() * texture.hessian * samples_per_pixel};
+        warp.center, scale * samples_per_pixel.transpose() * texture.hessian * samples_per_pixel,
+        1 - unexplained / kMostUnexplained};
   }
   return std::nullopt;
 }

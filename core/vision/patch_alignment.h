@@ -6,7 +6,7 @@
 #include <opencv2/core.hpp>
 #include <optional>
 
-#include "lamina/core/vision/patches.h"
+#include "lamina/core/vision/patch_texture.h"
 
 namespace lamina {
 
@@ -31,6 +31,7 @@ struct PatchAlignment {
   Eigen::Vector2f center;
   // The inverse of the centre's covariance, from the texture and from what it leaves unexplained.
   Eigen::Matrix2f information;
+  float likeness;  // 0 for the worst match that is accepted, and 1 for a perfect one.
 };
 
 // Moves the warp's centre. Empty unless it comes to rest where the frame looks like the patch.

@@ -16,28 +16,7 @@ constexpr double kWidestPatch = 0.42;
 constexpr double kSmallestCell = 1.0 / 25;
 constexpr double kLargestCell = 1.0 / 8;
 // The blur of a level, in its own spacing. It is about that of a sharp frame.
-constexpr double kLevelBlur = 0.55;
-// RMS grey levels below which a patch is taken for noise.
-constexpr float kLeastContrast = 1.5F;
-
-float DotOf(const PatchSamples& a, const PatchSamples& b) {
-  Lanes sum = {};
-  for (int y = 0; y < kPatchSide; ++y) sum += a[y] * b[y];
-  return SumLanes(sum);
-}
-
-void RemoveOffsetAndRamps(PatchSamples& samples) {
-  Lanes sum = {};
-  Lanes y_moment = {};
-  for (int y = 0; y < kPatchSide; ++y) {
-    sum += samples[y];
-    y_moment += kPatchCoordinates[y] * samples[y];
-  }
-  const Lanes middle_row = SumLanes(sum) / (kPatchSide * kPatchSide) +
-                           SumLanes(sum * kPatchCoordinates) / kPatchMoment * kPatchCoordinates;
-  const float y_slope = SumLanes(y_moment) / kPatchMoment;
-  for (int y = 0; y < kPatchSide; ++y) samples[y] -= middle_row + y_slope * kPatchCoordinates[y];
-}
+constexpr double kLevelBlur = 0.65;
 
 // The appearance, blurred for one level.
 class BlurredImage {
@@ -65,8 +44,18 @@ class BlurredImage {
             At(scale_ * (center + axes * Eigen::Vector2d(x - kPatchRadius, y - kPatchRadius)));
       }
     }
-    RemoveOffsetAndRamps(samples);
     return samples;
+  }
+
+  PatchSurround Surround(const Eigen::Vector2d& center, const Eigen::Matrix2d& axes) const {
+    constexpr int kSide = 2 * kPatchSide;
+    PatchSurround surround;
+    for (int i = 0; i < kSide * kSide; ++i) {
+      const auto [y, x] = std::div(i, kSide);
+      const Eigen::Vector2d place = Eigen::Array2d(x, y) - (kSide - 1) / 2.0;
+      surround[i] = cv::saturate_cast<uint8_t>(At(scale_ * (center + axes * place)));
+    }
+    return surround;
   }
 
  private:
@@ -157,16 +146,15 @@ class PatchMaker {
           const std::optional<SurfacePoint> point = appearance_.PointAt(center);
           if (!point || pixels_per_length_[point->facet].isZero(0)) continue;
           const Eigen::Matrix2d axes = spacing * size_ * pixels_per_length_[point->facet];
-          const PatchSamples samples = image.Sample(center, axes);
           // The middle is preferred, which keeps neighbours from overlapping.
-          const float contrast = std::sqrt(DotOf(samples, samples)) * (place == 4 ? 1.5F : 1);
+          const float contrast = ContrastOf(image.Sample(center, axes)) * (place == 4 ? 1.5F : 1);
           candidates.push_back({center, axes, *point, contrast});
         }
         std::ranges::stable_sort(candidates, std::greater(), &Candidate::contrast);
         for (const Candidate& candidate : candidates) {
           Patch patch;
           if (!Anchor(candidate, spacing * size_, patch)) continue;
-          if (Describe(image, candidate, patch.texture)) patches.push_back(patch);
+          if (Describe(image, candidate, patch)) patches.push_back(patch);
           break;
         }
       }
@@ -177,7 +165,7 @@ class PatchMaker {
   // False if the patch reaches over a border or a seam.
   bool Anchor(const Candidate& candidate, double spacing, Patch& patch) const {
     constexpr float kSide = kPatchRadius;
-    constexpr float kRim = kPatchRadius + 1;
+    constexpr float kRim = kPatchRadius + 0.5F;
     const std::array<Eigen::Vector2d, 9> offsets = {{{0, 0},
                                                      {-kSide, 0},
                                                      {kSide, 0},
@@ -208,27 +196,20 @@ class PatchMaker {
   }
 
   // False if the patch has no texture.
-  static bool Describe(const BlurredImage& image, const Candidate& candidate,
-                       PatchTexture& texture) {
-    texture.values = image.Sample(candidate.center, candidate.axes);
-    const float length = std::sqrt(DotOf(texture.values, texture.values));
-    if (length < kLeastContrast * kPatchSide) return false;
-    for (Lanes& row : texture.values) row /= length;
-    for (int axis = 0; axis < 2; ++axis) {
+  static bool Describe(const BlurredImage& image, const Candidate& candidate, Patch& patch) {
+    const auto derivative = [&](int axis) {
       const Eigen::Vector2d half_step = candidate.axes.col(axis) / 2;
       const PatchSamples before = image.Sample(candidate.center - half_step, candidate.axes);
-      PatchSamples& gradient = axis == 0 ? texture.gradient_x : texture.gradient_y;
-      gradient = image.Sample(candidate.center + half_step, candidate.axes);
-      for (int y = 0; y < kPatchSide; ++y) gradient[y] = (gradient[y] - before[y]) / length;
-      const float gain = DotOf(gradient, texture.values);
-      for (int y = 0; y < kPatchSide; ++y) gradient[y] -= gain * texture.values[y];
-    }
-    const float mixed = DotOf(texture.gradient_x, texture.gradient_y);
-    texture.hessian << DotOf(texture.gradient_x, texture.gradient_x), mixed, mixed,
-        DotOf(texture.gradient_y, texture.gradient_y);
-    const float damping = 0.03F * texture.hessian.trace();
-    texture.inverse_hessian = (texture.hessian + damping * Eigen::Matrix2f::Identity()).inverse();
-    return damping > 1e-4F;
+      PatchSamples after = image.Sample(candidate.center + half_step, candidate.axes);
+      for (int y = 0; y < kPatchSide; ++y) after[y] -= before[y];
+      return after;
+    };
+    const std::optional<PatchTexture> texture = MakePatchTexture(
+        image.Sample(candidate.center, candidate.axes), derivative(0), derivative(1));
+    if (!texture) return false;
+    patch.texture = *texture;
+    patch.surround = image.Surround(candidate.center, candidate.axes);
+    return true;
   }
 
   const Appearance& appearance_;

@@ -7,29 +7,10 @@
 #include <vector>
 
 #include "lamina/core/geometry/clean_mesh.h"
-#include "lamina/core/geometry/lanes.h"
 #include "lamina/core/vision/appearance.h"
+#include "lamina/core/vision/patch_texture.h"
 
 namespace lamina {
-
-inline constexpr int kPatchSide = kLanes;
-// Sample coordinates run from -kPatchRadius to kPatchRadius.
-inline constexpr float kPatchRadius = (kPatchSide - 1) / 2.0F;
-inline constexpr Lanes kPatchCoordinates = {-3.5F, -2.5F, -1.5F, -0.5F, 0.5F, 1.5F, 2.5F, 3.5F};
-// The sum of the squares of one coordinate over a patch.
-inline constexpr float kPatchMoment = kPatchSide * 42.0F;
-
-using PatchSamples = std::array<Lanes, kPatchSide>;  // Row by row.
-
-// Light changes the samples by a gain, an offset and a ramp. All three arrays are orthogonal to
-// offsets and ramps, and the gradients to the values too, so alignment need not estimate them.
-struct PatchTexture {
-  PatchSamples values;  // Of length 1.
-  PatchSamples gradient_x;
-  PatchSamples gradient_y;
-  Eigen::Matrix2f hessian;          // The gradients' products.
-  Eigen::Matrix2f inverse_hessian;  // Damped, so that a patch does not slide along an edge.
-};
 
 struct Patch {
   // A point of the clean mesh.
@@ -42,6 +23,7 @@ struct Patch {
   std::array<Anchor, 5> anchors;
   bool mirrored;  // Whether a camera in front of the surface sees it mirrored.
   PatchTexture texture;
+  PatchSurround surround;
 };
 
 struct PatchLevel {
