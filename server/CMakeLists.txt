@@ -16,11 +16,16 @@ add_subdirectory(schedule)
 add_custom_command(
   OUTPUT health.pb.cc health.pb.h
   COMMAND protobuf::protoc -I ${HEALTH_PROTO_DIR} --cpp_out . health.proto)
-set_source_files_properties(health.pb.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+# A target of its own, so that generating the header does not wait for the core to be built.
+lamina_library(health_proto
+  SOURCES ${CMAKE_CURRENT_BINARY_DIR}/health.pb.cc
+  PUBLIC protobuf::libprotobuf)
+target_include_directories(lamina_health_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_options(lamina_health_proto PRIVATE -O0)
 
 lamina_library(server
   SOURCES
-    address.cc server.cc server_options.cc ${CMAKE_CURRENT_BINARY_DIR}/health.pb.cc
+    address.cc server.cc server_options.cc
     observe/http_endpoint.cc observe/log.cc observe/metrics.cc observe/process_metrics.cc
     rpc/frame_message.cc rpc/frame_stream.cc rpc/health.cc rpc/queued_frame.cc rpc/security.cc
     rpc/service.cc
@@ -28,10 +33,10 @@ lamina_library(server
     session/sha256.cc session/template_cache.cc
   PUBLIC absl::status absl::statusor
   PRIVATE
-    lamina_convert lamina_schedule lamina_track absl::synchronization gRPC::grpc++_reflection
+    lamina_convert lamina_health_proto lamina_schedule lamina_track
+    absl::synchronization gRPC::grpc++_reflection
     nlohmann_json::nlohmann_json opencv_core OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog
     PkgConfig::httplib)
-target_include_directories(lamina_server SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(lamina_server PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
 # Its time goes to the kernel, gRPC and the core; more optimisation only slows the build.
 target_compile_options(lamina_server PRIVATE -O1)

@@ -19,7 +19,7 @@ Address Address::FromThisMachine() const {
 
 absl::StatusOr<Address> ParseAddress(absl::string_view flag, absl::string_view text) {
   const size_t colon = text.rfind(':');
-  Address address{std::string(text.substr(0, colon))};
+  Address address{static_cast<std::string>(text.substr(0, colon))};
   const bool bare_ipv6 = absl::StrContains(address.host, ':') && address.host.front() != '[';
   if (colon == absl::string_view::npos || bare_ipv6 ||
       !absl::SimpleAtoi(text.substr(colon + 1), &address.port) || address.port < 0 ||

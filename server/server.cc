@@ -143,6 +143,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
 
 Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
+// NOLINTNEXTLINE(bugprone-exception-escape): only a failed allocation can throw.
 Server::~Server() { Shutdown(); }
 
 int Server::port() const { return parts_->port; }

@@ -19,7 +19,7 @@ Message FromText(const std::string& text) {
 
 template <typename Message>
 std::string ErrorOf(const std::string& text) {
-  return std::string(FromProto(FromText<Message>(text)).status().message());
+  return static_cast<std::string>(FromProto(FromText<Message>(text)).status().message());
 }
 
 // So that a field added to the API cannot be forgotten here, and with that in the conversion.

@@ -16,7 +16,7 @@ inline constexpr const char* kSessionHeader = "x-lamina-session";
 
 // The two libraries number their codes alike.
 inline grpc::Status ToGrpc(const absl::Status& status) {
-  return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
+  return {static_cast<grpc::StatusCode>(status.code()), static_cast<std::string>(status.message())};
 }
 
 inline absl::Status FromGrpc(const grpc::Status& status) {

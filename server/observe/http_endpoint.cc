@@ -16,7 +16,7 @@ constexpr int kHttpTimeoutSeconds = 3;
 constexpr int kHttpThreads = 4;
 
 std::string HostWithoutBrackets(const Address& address) {
-  return std::string(absl::StripSuffix(absl::StripPrefix(address.host, "["), "]"));
+  return static_cast<std::string>(absl::StripSuffix(absl::StripPrefix(address.host, "["), "]"));
 }
 
 HttpResponse Route(const std::string& path, const Metrics& metrics) {

@@ -118,7 +118,7 @@ void Metrics::RecordRpc(Rpc rpc, const absl::Status& status) {
   Log(for_operator ? LogLevel::kWarning : LogLevel::kInfo, "call_failed",
       {{"method", kRpcNames[index]},
        {"code", absl::StatusCodeToString(status.code())},
-       {"message", std::string(status.message())}});
+       {"message", static_cast<std::string>(status.message())}});
 }
 
 std::string Metrics::Render() const {

@@ -39,7 +39,8 @@ int Serve(const Flags& flags) {
   RaiseOpenFileLimit();
   const auto server = Server::Start(flags.server);
   if (!server.ok()) {
-    Log(LogLevel::kError, "start_failed", {{"message", std::string(server.status().message())}});
+    Log(LogLevel::kError, "start_failed",
+        {{"message", static_cast<std::string>(server.status().message())}});
     return absl::IsInvalidArgument(server.status()) ? kUsageError : EXIT_FAILURE;
   }
   while (sem_wait(&stop_requested) != 0) {
@@ -64,4 +65,11 @@ int Run(int argc, const char* const* argv) {
 }  // namespace
 }  // namespace lamina::server
 
-int main(int argc, char** argv) { return lamina::server::Run(argc, argv); }
+int main(int argc, char** argv) {
+  try {
+    return lamina::server::Run(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << "lamina-server: " << error.what() << '\n';
+    return EXIT_FAILURE;
+  }
+}

@@ -53,7 +53,7 @@ v1::FrameResult QueuedFrame::Process(Session& session, const Limits& limits) {
       return;
     }
     result.set_status(v1::FRAME_STATUS_INVALID);
-    result.set_reason(std::string(tracked.status().message()));
+    result.set_reason(static_cast<std::string>(tracked.status().message()));
     Log(absl::IsInternal(tracked.status()) ? LogLevel::kError : LogLevel::kDebug, "frame_invalid",
         {{"message", result.reason()}});
   });

@@ -133,7 +133,7 @@ absl::StatusOr<SessionKey> Authenticator::Identify(const grpc::ServerContextBase
       absl::StrAppend(&key.caller, key.caller.empty() ? "" : " ", CertificateName(*peer));
     }
   }
-  key.id = std::string(Metadata(context, kSessionHeader));
+  key.id = static_cast<std::string>(Metadata(context, kSessionHeader));
   if (!IsSessionId(key.id)) {
     return InvalidArgument("the metadata ", kSessionHeader, " must name the session with 1 to ",
                            kMaxSessionIdLength, " letters, digits, '-' and '_'");
@@ -148,7 +148,7 @@ absl::StatusOr<std::string> Authenticator::TokenName(const grpc::ServerContextBa
     return absl::UnauthenticatedError(
         "this server needs the metadata 'authorization: Bearer TOKEN'");
   }
-  const auto found = names_.find(Sha256({std::string(header.substr(kScheme.size()))}));
+  const auto found = names_.find(Sha256({static_cast<std::string>(header.substr(kScheme.size()))}));
   if (found == names_.end()) return absl::UnauthenticatedError("the bearer token is not known");
   return found->second;
 }

@@ -53,7 +53,7 @@ void Scheduler::Work(std::condition_variable& wake) {
       RunOneTask(*lanes, lock);
     } else {
       idle_.push_back(&wake);
-      wake.wait(lock);
+      wake.wait(lock);  // NOLINT(bugprone-spuriously-wake-up-functions): the loop looks again.
       std::erase(idle_, &wake);
     }
   }

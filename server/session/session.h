@@ -8,6 +8,7 @@
 #include <memory>
 #include <mutex>
 #include <string>
+#include <tuple>
 
 #include "lamina/server/schedule/scheduler.h"
 #include "lamina/v1/service.pb.h"
@@ -24,7 +25,9 @@ struct SessionKey {
   std::string caller;
   std::string id;
 
-  auto operator<=>(const SessionKey&) const = default;
+  bool operator<(const SessionKey& other) const {
+    return std::tie(caller, id) < std::tie(other.caller, other.id);
+  }
 };
 
 // What a session needs from its stream.
