@@ -19,7 +19,7 @@ const std::vector<Trial>& TrialsOn(bool planar) {
   return planar ? sheets : domes;
 }
 
-void ReportTrials(benchmark::State& state, int repeats, synth::MatchOptions matches,
+void ReportTrials(benchmark::State& state, int repeats, const synth::MatchOptions& matches,
                   const ModelOptions& model, const SolveOptions& solve) {
   for ([[maybe_unused]] auto _ : state) {
     const TrialSummary summary =

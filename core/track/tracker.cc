@@ -62,7 +62,7 @@ struct Tracker::State {
   }
 
   void Lose(absl::string_view reason, FrameResult& result) {
-    result.reason = std::string(reason);
+    result.reason.assign(reason.data(), reason.size());
     history.Clear();
     ++frames;
     ++frames_lost;
