@@ -59,6 +59,23 @@ absl::StatusOr<std::vector<int>> GivenControls(const CleanMesh& clean,
   return controls;
 }
 
+// An even sample of a plate with one small bump can miss the bump, which would then be
+// undetermined.
+std::vector<int> EvenControls(const Points& vertices, const std::vector<Edge>& edges, int count,
+                              bool planar) {
+  std::vector<int> controls = SpreadEvenly(vertices, edges, count).vertices;
+  const PrincipalAxes sample = FindPrincipalAxes(vertices(Eigen::all, controls));
+  if (planar || sample.spreads[0] >= 0.1 * FindPrincipalAxes(vertices).spreads[0]) return controls;
+  int highest = 0;
+  sample.directions.col(0)
+      .transpose()
+      .lazyProduct(vertices.colwise() - sample.center)
+      .cwiseAbs()
+      .maxCoeff(&highest);
+  if (std::ranges::find(controls, highest) == controls.end()) controls.back() = highest;
+  return controls;
+}
+
 absl::StatusOr<std::vector<int>> ChooseControls(const CleanMesh& clean,
                                                 const std::vector<Edge>& edges, bool planar,
                                                 const ModelOptions& options) {
@@ -84,7 +101,7 @@ absl::StatusOr<std::vector<int>> ChooseControls(const CleanMesh& clean,
     case ControlPlacement::kEven:
       break;
   }
-  return SpreadEvenly(vertices, edges, count).vertices;
+  return EvenControls(vertices, edges, count, planar);
 }
 
 // A leaves every affine image of the rest shape free, so the control vertices must pin that down.
@@ -152,7 +169,7 @@ absl::StatusOr<SurfaceModel> BuildSurfaceModel(const CleanMesh& clean,
   LAMINA_ASSIGN_OR_RETURN(const std::vector<int> fine,
                           ChooseControls(clean, edges, model.planar, options));
   LAMINA_RETURN_IF_ERROR(CheckSpan(mesh, fine, model.planar));
-  const std::vector<int> coarse = SpreadEvenly(mesh.vertices, edges, kCoarseControls).vertices;
+  const std::vector<int> coarse = EvenControls(mesh.vertices, edges, kCoarseControls, model.planar);
   std::vector<int> both = fine;
   both.insert(both.end(), coarse.begin(), coarse.end());
   std::ranges::sort(both);

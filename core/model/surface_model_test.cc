@@ -47,6 +47,18 @@ TEST(SurfaceModelTest, EvenControlVerticesLeaveNoGaps) {
   }
 }
 
+TEST(SurfaceModelTest, EvenControlVerticesDoNotMissASingleBump) {
+  Mesh plate = synth::MakeShape(ShapeKind::kSheet, 500).mesh;
+  plate.vertices(2, 251) = 30;
+  const SurfaceModel model = BuildSurfaceModel(CleanMesh::Create(plate).value(), {}).value();
+  ASSERT_FALSE(model.planar);
+  for (const Level* level : {&model.coarse, &model.fine}) {
+    Positions vertices;
+    level->Expand(level->ControlsOf(model.rest), vertices);
+    EXPECT_TRUE(vertices.isApprox(model.rest, 1e-4F));
+  }
+}
+
 TEST(SurfaceModelTest, RandomControlVerticesFollowTheSeed) {
   const auto drawn = [](uint64_t seed) {
     return ModelOf(

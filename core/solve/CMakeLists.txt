@@ -6,5 +6,5 @@ lamina_library(solve
   PUBLIC lamina_model)
 
 lamina_test(solve
-  SOURCES banded_cholesky_test.cc objective_test.cc paper_solver_test.cc
+  SOURCES banded_cholesky_test.cc minimize_test.cc objective_test.cc paper_solver_test.cc
   LINK lamina_solve lamina_synth)

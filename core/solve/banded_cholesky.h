@@ -14,15 +14,13 @@ class BandedCholesky {
   // Makes a zero matrix whose entries may lie up to `bandwidth` rows below the diagonal.
   void Reset(int size, int bandwidth);
 
-  int size() const { return size_; }
-
   // For column <= row <= column + bandwidth.
   float& at(int row, int column) { return Column(column)[row]; }
 
   // Replaces the matrix by its factor. False if it is not positive definite.
   [[nodiscard]] bool Factor();
 
-  // Replaces the size() entries of `vector` by the solution.
+  // Replaces the `size` entries of `vector` by the solution.
   void Solve(float* vector);
 
  private:

@@ -7,6 +7,24 @@
 #include "lamina/core/solve/statistics.h"
 
 namespace lamina {
+namespace {
+
+// The RMS relative change of the fine level's link lengths.
+float StrainOf(const SurfaceModel& model, const Positions& vertices) {
+  const Lattice& lattice = model.fine.lattice;
+  float sum = 0;
+  float total_weight = 0;
+  for (const Link& link : lattice.links) {
+    const float length =
+        (vertices.col(lattice.vertices[link.to]) - vertices.col(lattice.vertices[link.from]))
+            .norm();
+    sum += link.weight * (length / link.length - 1) * (length / link.length - 1);
+    total_weight += link.weight;
+  }
+  return std::sqrt(sum / total_weight);
+}
+
+}  // namespace
 
 std::vector<Observation> Select(std::span<const Observation> observations,
                                 std::span<const int> indices) {
@@ -66,20 +84,6 @@ absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> 
                                                surface_spreads[axis] < 1 ? "surface" : "image"));
   }
   return absl::OkStatus();
-}
-
-float StrainOf(const SurfaceModel& model, const Positions& vertices) {
-  const Lattice& lattice = model.fine.lattice;
-  float sum = 0;
-  float total_weight = 0;
-  for (const Link& link : lattice.links) {
-    const float length =
-        (vertices.col(lattice.vertices[link.to]) - vertices.col(lattice.vertices[link.from]))
-            .norm();
-    sum += link.weight * (length / link.length - 1) * (length / link.length - 1);
-    total_weight += link.weight;
-  }
-  return std::sqrt(sum / total_weight);
 }
 
 absl::Status CheckFit(const Problem& problem, std::span<const Observation> observations,

@@ -53,7 +53,4 @@ absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> 
 absl::Status CheckFit(const Problem& problem, std::span<const Observation> observations,
                       const Fit& fit);
 
-// The RMS relative change of the fine level's link lengths.
-float StrainOf(const SurfaceModel& model, const Positions& vertices);
-
 }  // namespace lamina

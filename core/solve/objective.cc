@@ -23,10 +23,13 @@ void Objective::Reset(const SurfaceModel& model, const Level& level,
     }
     return;
   }
+  // Each costs a dense row of P, and more than these add little.
+  constexpr size_t kMostSightings = 4000;
+  const std::vector<Observation> sample = EvenSample(observations, kMostSightings);
   basis_ = level.node_basis;
   int point = basis_.rows();
-  basis_.Resize(point + observations.size(), level.size());
-  for (const auto& [facet, barycentric, ray, information] : observations) {
+  basis_.Resize(point + sample.size(), level.size());
+  for (const auto& [facet, barycentric, ray, information] : sample) {
     basis_.Blend(point, level.vertex_basis, model.faces[facet], barycentric);
     sightings_.push_back({{point, point, point}, {}, Eigen::Vector3f::UnitX(), ray, information});
     ++point;

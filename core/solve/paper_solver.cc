@@ -1,5 +1,6 @@
 #include "lamina/core/solve/paper_solver.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "lamina/core/geometry/status.h"
@@ -85,6 +86,7 @@ absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observati
   fit.tracked = previous_vertices != nullptr;
   fit.inliers = InliersOf(model, observations, fit, std::pow(options.final_radius_px, 2));
   LAMINA_RETURN_IF_ERROR(CheckFit(problem, observations, fit));
+  fit.noise = std::max(1.0F, ResidualNoise(model, inliers, fit.vertices));
   // The paper always answers. This only asks whether the inliers are more than chance.
   LAMINA_RETURN_IF_ERROR(
       Register(model, observations, problem.options.min_inliers, problem.options.seed).status());

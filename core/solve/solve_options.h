@@ -27,7 +27,7 @@ struct PaperOptions {
 };
 
 struct MaterialOptions {
-  // Whether edges may grow. If so, w_l² Σ (|edge| - length)² replaces inextensibility.
+  // Whether edges may grow. If so, w_l² Σ area · strain² replaces inextensibility.
   bool stretchable = false;
   // w_l, relative to the default.
   double stretch_weight = 1;

@@ -19,6 +19,22 @@ TEST(BallTest, StaysWithinOnePercentOfItsDiameterAndOutsideTheBat) {
   }
 }
 
+TEST(BallTest, ASecondThrowGetsALineOfItsOwn) {
+  const synth::BallImpact impact = synth::MakeBallImpact();
+  const synth::Scene& scene = impact.scene;
+  const auto tracker =
+      MakeTracker({scene.mesh()}, scene.camera(),
+                  {.solve = {.material = {.stretchable = true}, .trajectory = {.weight = 1}}});
+  for (const double height : {0, 30}) {
+    for (int frame = 0; frame < impact.undeformed_frames; ++frame) {
+      const Points truth = scene.Truth(frame).colwise() + Eigen::Vector3d(0, height, 0);
+      const synth::Matches matches = synth::MakeMatches(scene.shape(), truth, scene.camera(), {});
+      const FrameResult result = tracker->Process(matches.As<Correspondence>()).value();
+      EXPECT_LT(synth::MedianError(result.vertices, truth), 4) << height << " " << frame;
+    }
+  }
+}
+
 TEST(BallTest, NoVertexEntersAPlaneOrASphere) {
   const synth::Scene scene({.shape = synth::ShapeKind::kSphere});
   const Eigen::Vector3d center = scene.Truth(0).rowwise().mean();

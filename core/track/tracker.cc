@@ -70,8 +70,9 @@ struct Tracker::State {
 
   void Accept(Sighted& sighted, const FrameRequest& request, FrameResult& result) {
     const Stopwatch stopwatch(result.seconds.solve);
+    Surroundings applied = surroundings;
     if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
-      trajectory.Apply(problem, sighted.observations, sighted.fit);
+      applied.trajectory = trajectory.Apply(problem, sighted.observations, sighted.fit);
     }
     Positions shown = sighted.fit.vertices;
     if (!options.tracking.independent) {
@@ -87,7 +88,8 @@ struct Tracker::State {
     ++frames;
     frames_lost = 0;
     last_share = sighted.confirmed_share;
-    Report(parts, camera, problem, sighted, std::move(shown), request.outputs, result);
+    Report(parts, camera, {parts.model, options.solve, applied}, sighted, std::move(shown),
+           request.outputs, result);
   }
 };
 

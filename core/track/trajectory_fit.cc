@@ -32,17 +32,28 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
 
 }  // namespace
 
-void TrajectoryFit::Apply(const Problem& problem, std::span<const Observation> observations,
-                          Fit& fit) {
+std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
+                                         std::span<const Observation> observations, Fit& fit) {
+  constexpr float kGate = 16;  // In standard deviations, squared.
   const std::vector<Observation> inliers = Select(observations, fit.inliers);
   if (const auto center = UndeformedCenter(problem, inliers, fit)) Add(*center);
   const Surroundings with_line{problem.surroundings.barriers, FitLine()};
-  if (!with_line.trajectory) return;
+  if (!with_line.trajectory) return std::nullopt;
+
   std::optional<Fit> held = Refine({problem.model, problem.options, with_line}, inliers,
                                    fit.vertices, fit.noise, nullptr);
-  if (!held || !(held->vertices.row(2).minCoeff() > 0)) return;
-  fit.controls = std::move(held->controls);
-  fit.vertices = std::move(held->vertices);
+  if (held) {
+    held->noise = fit.noise;
+    held->inliers = InliersOf(problem.model, observations, *held, kGate);
+  }
+  if (!held || 4 * held->inliers.size() < 3 * inliers.size() ||
+      !CheckFit(problem, observations, *held).ok()) {
+    *this = {};
+    return std::nullopt;
+  }
+  held->tracked = fit.tracked;
+  fit = *std::move(held);
+  return with_line.trajectory;
 }
 
 void TrajectoryFit::Add(const Eigen::Vector3d& center) {

@@ -12,9 +12,11 @@ namespace lamina {
 
 class TrajectoryFit {
  public:
-  // `fit` must have been found without the line, or the line would only confirm itself. It stays as
-  // it is until there are undeformed frames far enough apart to give a direction.
-  void Apply(const Problem& problem, std::span<const Observation> observations, Fit& fit);
+  // Holds `fit` to the line and returns that. `fit` must have been found without it, or the line
+  // would only confirm itself. There is no line until undeformed frames are far enough apart to
+  // give a direction, and a surface that has clearly left it starts a new one.
+  std::optional<Line> Apply(const Problem& problem, std::span<const Observation> observations,
+                            Fit& fit);
 
  private:
   void Add(const Eigen::Vector3d& center);

@@ -1,0 +1,28 @@
+#include "lamina/core/solve/minimize.h"
+
+#include <gtest/gtest.h>
+
+#include "lamina/core/solve/testing.h"
+#include "lamina/core/solve/weights.h"
+
+namespace lamina {
+namespace {
+
+TEST(MinimizeTest, SaysWhyItStopped) {
+  using Stop = MinimizeSummary::Stop;
+  const SolverScene scene({}, {}, {});
+  Objective objective;
+  objective.Reset(scene.model, scene.model.fine, scene.observations, scene.surroundings);
+  objective.weights = DefaultWeights(scene.problem, Stage::kFinal, scene.observations.size(), 1);
+  const auto stop = [&](float scale, const StopRule& rule) {
+    Positions controls = scale * scene.model.fine.ControlsOf(scene.truth);
+    return Minimize(objective, rule, controls).stop;
+  };
+  EXPECT_EQ(stop(1.02F, {.most_iterations = 50}), Stop::kConverged);
+  EXPECT_EQ(stop(1.02F, {.most_iterations = 1}), Stop::kOutOfIterations);
+  EXPECT_EQ(stop(1.02F, {.least_gain = 0, .cost_to_beat = 1}), Stop::kOutrun);
+  EXPECT_EQ(stop(-1, {}), Stop::kInvalidStart);
+}
+
+}  // namespace
+}  // namespace lamina
