@@ -26,7 +26,9 @@ void BlurWithRadius(const cv::Mat1f& source, float sigma, float* __restrict row,
     for (int i = 0; i <= 2 * kRadius; ++i) {
       rows[i] = source[std::clamp(y + i - kRadius, 0, source.rows - 1)];
     }
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int x = 0; x < width; ++x) {
       float sum = taps[0] * rows[kRadius][x];
       for (int i = 1; i <= kRadius; ++i) {
