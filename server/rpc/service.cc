@@ -1,5 +1,8 @@
 #include "lamina/server/rpc/service.h"
 
+#include <algorithm>
+#include <thread>
+
 #include "lamina/core/geometry/status.h"
 #include "lamina/server/session/create_session.h"
 #include "lamina/server/session/guarded.h"
@@ -51,9 +54,14 @@ void Service::Expire() {
 
 void Service::Drain(std::chrono::system_clock::time_point deadline) {
   draining_ = true;
+  if (OpenStreams().empty()) return;
   for (const auto& stream : OpenStreams()) stream->Close(ShuttingDown());
   std::unique_lock lock(streams_mutex_);
   stream_ended_.wait_until(lock, deadline, [&] { return streams_.empty(); });
+  lock.unlock();
+  // A connection that closes right behind a stream's status can make the client lose that status.
+  constexpr std::chrono::milliseconds kLinger(250);
+  std::this_thread::sleep_until(std::min(deadline, std::chrono::system_clock::now() + kLinger));
 }
 
 template <typename Handler>
