@@ -88,7 +88,7 @@ absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> 
 
 absl::Status CheckFit(const Problem& problem, std::span<const Observation> observations,
                       const Fit& fit) {
-  if (!fit.vertices.allFinite() || !(fit.vertices.row(2).minCoeff() > 0)) {
+  if (!InFront(fit.vertices)) {
     return absl::NotFoundError("the best shape is not wholly in front of the camera");
   }
   // The paper's constraints let a surface shrink freely.

@@ -34,6 +34,13 @@ struct Fit {
   std::vector<Rival> rivals;
 };
 
+// The gate for a correspondence, in standard deviations, squared.
+inline constexpr float kInlierGate = 16;
+
+inline bool InFront(const Positions& vertices) {
+  return vertices.allFinite() && vertices.row(2).minCoeff() > 0;
+}
+
 // The observations whose squared error is below `gate` variances.
 std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observation> observations,
                            const Fit& fit, float gate);

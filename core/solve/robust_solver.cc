@@ -11,9 +11,6 @@
 namespace lamina {
 namespace {
 
-// In standard deviations, squared.
-constexpr float kInlierGate = 16;
-
 // Fails if `previous` leads to no shape that fits, or only by a jump that leaves its depths
 // meaningless.
 std::optional<Fit> Continue(const Problem& problem, std::span<const Observation> inliers,

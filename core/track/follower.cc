@@ -18,10 +18,6 @@ constexpr float kLeastShare = 0.25F;
 // In standard deviations, squared.
 constexpr float kPatchGate = 25;
 
-bool InFront(const Positions& vertices) {
-  return vertices.allFinite() && vertices.row(2).minCoeff() > 0;
-}
-
 std::optional<Fit> FitPatches(const Problem& problem, std::span<const Observation> patches,
                               const Positions& start, const Guess& guess) {
   constexpr float kMostNoise = 4;

@@ -34,7 +34,6 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
 
 std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
                                          std::span<const Observation> observations, Fit& fit) {
-  constexpr float kGate = 16;  // In standard deviations, squared.
   const std::vector<Observation> inliers = Select(observations, fit.inliers);
   if (const auto center = UndeformedCenter(problem, inliers, fit)) Add(*center);
   const Surroundings with_line{problem.surroundings.barriers, FitLine()};
@@ -44,7 +43,7 @@ std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
                                    fit.vertices, fit.noise, nullptr);
   if (held) {
     held->noise = fit.noise;
-    held->inliers = InliersOf(problem.model, observations, *held, kGate);
+    held->inliers = InliersOf(problem.model, observations, *held, kInlierGate);
   }
   if (!held || 4 * held->inliers.size() < 3 * inliers.size() ||
       !CheckFit(problem, observations, *held).ok()) {
