@@ -10,9 +10,9 @@
 #include <functional>
 #include <numeric>
 
-#include "lamina/client/formats/camera_file.h"
-#include "lamina/client/formats/mesh_file.h"
-#include "lamina/client/formats/point_tables.h"
+#include "lamina/client/formats/camera/camera_file.h"
+#include "lamina/client/formats/mesh/mesh_file.h"
+#include "lamina/client/formats/points/point_tables.h"
 #include "lamina/core/solve/statistics.h"
 #include "lamina/core/track/trials.h"
 

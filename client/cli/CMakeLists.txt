@@ -2,20 +2,25 @@ find_package(CLI11 REQUIRED)
 find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc videoio)
 
 lamina_library(pictures
-  SOURCES drawing.cc flat_mesh.cc raster.cc side_view.cc
+  SOURCES draw/drawing.cc draw/raster.cc draw/side_view.cc template/flat_mesh.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc)
 target_compile_options(lamina_pictures PRIVATE -O2)
 
 lamina_library(commands
-  SOURCES connection.cc console.cc demo.cc demo_scene.cc evaluate.cc inspect.cc loadtest.cc
-          make_template.cc overlay.cc overlay_files.cc reconstruct.cc result_files.cc run_input.cc
-          score.cc surface_input.cc texture_check.cc
+  SOURCES
+    demo/demo.cc demo/demo_scene.cc
+    input/run_input.cc input/surface_input.cc
+    output/overlay.cc output/overlay_files.cc output/result_files.cc
+    run/loadtest.cc run/reconstruct.cc
+    score/evaluate.cc score/score.cc
+    shell/connection.cc shell/console.cc
+    template/inspect.cc template/make_template.cc template/texture_check.cc
   PUBLIC lamina_client lamina_formats lamina_pictures
   PRIVATE lamina_loadtest lamina_synth_render opencv_imgproc opencv_videoio)
 target_compile_options(lamina_commands PRIVATE -O1)
 
-add_executable(lamina command_line.cc flags.cc main.cc)
+add_executable(lamina program/command_line.cc program/flags.cc program/main.cc)
 target_compile_definitions(lamina PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
 # Nothing here runs twice, and CLI11 is slow to optimise.
 target_compile_options(lamina PRIVATE -O0)
@@ -27,7 +32,7 @@ set_target_properties(lamina_pictures lamina_commands lamina PROPERTIES
 if(LAMINA_BUILD_TESTS)
   find_package(nlohmann_json REQUIRED)
   lamina_test(cli
-    SOURCES commands_test.cc reconstruct_test.cc
+    SOURCES test/commands_test.cc test/reconstruct_test.cc
     LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc opencv_videoio
          nlohmann_json::nlohmann_json)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)

@@ -6,7 +6,7 @@
 #include <functional>
 #include <memory>
 
-#include "lamina/client/cli/arguments.h"
+#include "lamina/client/cli/shell/arguments.h"
 
 namespace grpc {
 class Channel;

@@ -7,14 +7,19 @@ pkg_check_modules(tinygltf REQUIRED IMPORTED_TARGET tinygltf)
 
 # What needs neither OpenCV nor the API.
 lamina_library(parsers
-  SOURCES camera_file.cc colmap_reader.cc document.cc files.cc image_header.cc matrix_file.cc
-          mesh_file.cc mesh_writer.cc obj_reader.cc output_folder.cc ply_reader.cc point_tables.cc
-          polygons.cc table.cc text.cc
+  SOURCES
+    camera/camera_file.cc camera/colmap_reader.cc
+    image/image_header.cc
+    mesh/mesh_file.cc mesh/mesh_writer.cc mesh/obj_reader.cc mesh/ply_reader.cc mesh/polygons.cc
+    points/point_tables.cc
+    text/document.cc text/files.cc text/matrix_file.cc text/output_folder.cc text/table.cc
+    text/text.cc
   PUBLIC lamina_geometry
   PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif)
 
 lamina_library(formats
-  SOURCES frame_source.cc glb_writer.cc image_file.cc options_file.cc video_source.cc
+  SOURCES animation/glb_writer.cc frames/frame_source.cc frames/video_source.cc image/image_file.cc
+          options/options_file.cc
   PUBLIC lamina_parsers lamina_convert opencv_core
   PRIVATE lamina_core opencv_imgproc opencv_imgcodecs opencv_videoio PkgConfig::tinygltf)
 
@@ -25,12 +30,15 @@ foreach(library lamina_parsers lamina_formats)
 endforeach()
 
 lamina_test(formats
-  SOURCES camera_file_test.cc frame_source_test.cc glb_writer_test.cc mesh_file_test.cc
-          options_file_test.cc output_folder_test.cc point_tables_test.cc
+  SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc frames/frame_source_test.cc
+          mesh/mesh_file_test.cc options/options_file_test.cc points/point_tables_test.cc
+          text/output_folder_test.cc
   LINK lamina_formats opencv_imgcodecs opencv_videoio PkgConfig::tinygltf)
 if(TARGET formats_test)
   set_target_properties(formats_test PROPERTIES UNITY_BUILD ON)
 endif()
 
-lamina_fuzzer(parsers SOURCES parsers_fuzz.cc LINK lamina_parsers COVER lamina_parsers CORPUS corpus)
-lamina_fuzzer(options SOURCES options_fuzz.cc LINK lamina_formats COVER lamina_formats CORPUS corpus)
+lamina_fuzzer(parsers
+  SOURCES fuzz/parsers_fuzz.cc LINK lamina_parsers COVER lamina_parsers CORPUS fuzz/corpus)
+lamina_fuzzer(options
+  SOURCES fuzz/options_fuzz.cc LINK lamina_formats COVER lamina_formats CORPUS fuzz/corpus)

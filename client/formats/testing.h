@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <string>
 
-#include "lamina/client/formats/text.h"
+#include "lamina/client/formats/text/text.h"
 
 namespace lamina::formats {
 

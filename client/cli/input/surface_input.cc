@@ -1,0 +1,148 @@
+#include "lamina/client/cli/input/surface_input.h"
+
+#include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/camera/camera_file.h"
+#include "lamina/client/formats/image/image_file.h"
+#include "lamina/client/formats/mesh/mesh_file.h"
+#include "lamina/client/formats/options/options_file.h"
+#include "lamina/client/formats/text/matrix_file.h"
+#include "lamina/proto/convert/convert.h"
+
+namespace lamina::cli {
+namespace {
+
+absl::StatusOr<Eigen::Matrix2Xd> UvsInPhoto(const Mesh& mesh, const PhotoMapping& photo) {
+  const Eigen::Array2d size(photo.camera.width, photo.camera.height);
+  Eigen::Matrix2Xd uvs(2, 3 * mesh.faces.size());
+  Eigen::Index corner = 0;
+  bool any_inside = false;
+  for (const Face& face : mesh.faces) {
+    for (const int vertex : face) {
+      const Eigen::Vector3d point = photo.camera_from_template * mesh.vertices.col(vertex).eval();
+      if (!(point.z() > 0)) return InvalidArgument("vertex ", vertex, " is not in front of it");
+      const Eigen::Array2d share = (photo.camera.Project(point).array() + 0.5) / size;
+      any_inside |= (share >= 0).all() && (share <= 1).all();
+      uvs.col(corner++) << share.x(), 1 - share.y();
+    }
+  }
+  if (!any_inside) return InvalidArgument("no vertex is in the photo");
+  return uvs;
+}
+
+// `name` is the file that messages are about.
+absl::StatusOr<Camera> FitAndTell(const std::string& name, const Camera& camera, ImageSize size) {
+  formats::Notices notices;
+  absl::StatusOr<Camera> fitted = formats::FitCamera(camera, size, notices);
+  for (const std::string& notice : notices) Tell("note", absl::StrCat(name, ": ", notice));
+  LAMINA_RETURN_IF_ERROR(formats::InFile(name, fitted.status()));
+  return fitted;
+}
+
+absl::StatusOr<Camera> LoadPhotoCamera(const SurfaceArguments& arguments,
+                                       const std::optional<Camera>& frames_camera, ImageSize size) {
+  if (arguments.reference_camera.given()) return LoadCamera(arguments.reference_camera, size);
+  if (!frames_camera) return LoadCamera(arguments.camera, size);
+  return FitAndTell(arguments.reference + " (without --reference-camera)", *frames_camera, size);
+}
+
+absl::Status LoadReferencePhoto(const SurfaceArguments& arguments,
+                                const std::optional<Camera>& frames_camera, Surface& surface) {
+  LAMINA_ASSIGN_OR_RETURN(v1::Image image, formats::ReadImage(arguments.reference));
+  LAMINA_ASSIGN_OR_RETURN(const ImageSize size, formats::SizeOf(image));
+  PhotoMapping photo;
+  LAMINA_ASSIGN_OR_RETURN(photo.camera, LoadPhotoCamera(arguments, frames_camera, size));
+  if (!arguments.pose.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.pose));
+    LAMINA_ASSIGN_OR_RETURN(photo.camera_from_template, formats::ParsePose(text));
+  }
+  const absl::StatusOr<Eigen::Matrix2Xd> uvs = UvsInPhoto(surface.mesh, photo);
+  if (!uvs.ok()) {
+    return InvalidArgument(arguments.mesh, " is not in view of the camera that took ",
+                           arguments.reference, ": ", uvs.status().message(),
+                           "; --pose must take the mesh into that camera's frame");
+  }
+  surface.corner_uvs = *uvs;
+  surface.image = std::move(image);
+  surface.photo = std::move(photo);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Image> LoadNamedTexture(const std::string& name, const formats::MeshFile& file) {
+  if (file.textures.empty()) return InvalidArgument(name, " names no texture");
+  if (file.textures.size() > 1) {
+    return InvalidArgument(name, " uses ", file.textures.size(), " textures; bake them into one");
+  }
+  if (file.corner_uvs.size() == 0) return InvalidArgument(file.missing_uvs);
+  return formats::ReadImage(file.textures[0]);
+}
+
+}  // namespace
+
+absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
+                                    const std::optional<Camera>& frames_camera) {
+  LAMINA_ASSIGN_OR_RETURN(const formats::MeshFile file, formats::ReadMesh(arguments.mesh));
+  Surface surface{.mesh = file.mesh, .corner_uvs = file.corner_uvs};
+  if (!arguments.reference.empty()) {
+    LAMINA_RETURN_IF_ERROR(LoadReferencePhoto(arguments, frames_camera, surface));
+  } else if (!arguments.texture.empty()) {
+    if (file.corner_uvs.size() == 0) {
+      return InvalidArgument(file.missing_uvs, ", so --texture cannot be placed on it");
+    }
+    LAMINA_ASSIGN_OR_RETURN(surface.image, formats::ReadImage(arguments.texture));
+  } else {
+    Note(file.notices);
+    absl::StatusOr<v1::Image> named = LoadNamedTexture(arguments.mesh, file);
+    surface.missing_image = absl::StrCat(named.status().message());
+    if (named.ok()) surface.image = *std::move(named);
+  }
+  return surface;
+}
+
+absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optional<ImageSize> size) {
+  if (!arguments.given()) {
+    return AsUsageError(InvalidArgument("a camera is needed: --camera, --focal or --fov"));
+  }
+  if (arguments.file.empty()) {
+    if (!size) return AsUsageError(InvalidArgument("--focal and --fov need --image-size here"));
+    const double focal_px = arguments.focal_px.value_or(
+        formats::FocalLengthFromFieldOfView(arguments.fov_degrees.value_or(0), size->width));
+    return formats::CameraFromFocalLength(focal_px, *size);
+  }
+  LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.file));
+  LAMINA_ASSIGN_OR_RETURN(Camera camera, formats::ParseCamera(text, arguments.colmap_id));
+  if (arguments.fisheye) camera.lens = LensModel::kFisheye;
+  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, ValidateCamera(camera)));
+  return size ? FitAndTell(arguments.file, camera, *size) : camera;
+}
+
+absl::StatusOr<v1::CreateSessionRequest> LoadOptions(const SurfaceArguments& arguments) {
+  formats::OptionsBuilder options;
+  if (!arguments.options_file.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.options_file));
+    LAMINA_RETURN_IF_ERROR(AsUsageError(options.Merge(text)));
+  }
+  for (const Setting& setting : arguments.settings) {
+    LAMINA_RETURN_IF_ERROR(AsUsageError(options.Set(setting.flag, setting.path, setting.value)));
+  }
+  absl::StatusOr<v1::CreateSessionRequest> request = options.Build();
+  LAMINA_RETURN_IF_ERROR(AsUsageError(request.status()));
+  return request;
+}
+
+absl::Status AddSurface(const Surface& surface, bool with_appearance,
+                        v1::CreateSessionRequest& request) {
+  v1::SurfaceTemplate& message = *request.mutable_surface();
+  *message.mutable_mesh() = ToProto(surface.mesh);
+  if (!with_appearance) return absl::OkStatus();
+  if (!surface.image) {
+    return InvalidArgument("the surface's appearance is needed, so give --texture or --reference: ",
+                           surface.missing_image);
+  }
+  LAMINA_ASSIGN_OR_RETURN(const ImageView image, FromProto(*surface.image));
+  AppearanceSource appearance{image, TextureMapping{surface.corner_uvs}};
+  if (surface.photo) appearance.mapping = *surface.photo;
+  *message.mutable_appearance() = ToProto(TemplateSource{surface.mesh, appearance}).appearance();
+  return absl::OkStatus();
+}
+
+}  // namespace lamina::cli

@@ -1,0 +1,86 @@
+#include "lamina/client/cli/output/overlay.h"
+
+#include <absl/strings/str_format.h>
+#include <absl/strings/str_replace.h>
+
+#include "lamina/client/cli/draw/drawing.h"
+#include "lamina/client/formats/image/image_file.h"
+#include "lamina/client/formats/options/options_file.h"
+#include "lamina/proto/convert/convert.h"
+
+namespace lamina::cli {
+namespace {
+
+// A calibration without a size has its principal point near the middle.
+cv::Size LikelyImageSize(const Camera& camera) {
+  if (camera.width > 0) return {camera.width, camera.height};
+  return {std::max(1, cvRound(2 * camera.cx)), std::max(1, cvRound(2 * camera.cy))};
+}
+
+std::string FrameCaption(const v1::FrameResult& result) {
+  const std::string caption =
+      absl::StrFormat("frame %d   %s", result.id(),
+                      absl::StrReplaceAll(formats::StatusName(result.status()), {{"_", " "}}));
+  if (!Found(result)) return caption + ": " + result.reason();
+  return absl::StrFormat("%s   %d inliers   %.2f px   %.1f ms", caption, result.inlier_count(),
+                         result.reprojection_px(), 1e3 * result.seconds().total());
+}
+
+}  // namespace
+
+absl::StatusOr<Overlay> Overlay::Create(const RunInput& input) {
+  LAMINA_ASSIGN_OR_RETURN(const TrackerOptions options, FromProto(input.request().options()));
+  return Overlay(input, SideView(input.surface().mesh, options.solve.obstacles));
+}
+
+Overlay::Overlay(const RunInput& input, SideView side)
+    : faces_(input.surface().mesh.faces),
+      camera_(input.camera()),
+      image_size_(LikelyImageSize(camera_)),
+      panel_size_(PanelFor(image_size_)),
+      side_(std::move(side)) {}
+
+Eigen::Vector2d Overlay::InPanel(const Eigen::Vector2d& pixel) const {
+  return {(pixel.x() + 0.5) * panel_size_.width / image_size_.width - 0.5,
+          (pixel.y() + 0.5) * panel_size_.height / image_size_.height - 0.5};
+}
+
+cv::Mat3b Overlay::DrawFrame(const formats::SourceFrame& source,
+                             const v1::FrameResult& result) const {
+  cv::Mat image = source.colour;
+  if (image.empty() && source.frame.has_image() && result.status() != v1::FRAME_STATUS_INVALID) {
+    image = formats::PixelsOf(source.frame.image()).value_or(cv::Mat());
+  }
+  if (image.size() == image_size_) return ScaleToPanel(image);
+
+  cv::Mat3b panel(panel_size_, colour::kBackground * 1.6F);
+  const auto& pixels = source.frame.correspondences().pixels();
+  for (int i = 0; 2 * i + 1 < pixels.size(); ++i) {
+    const bool inlier = i < result.inlier_mask_size() && result.inlier_mask(i);
+    DrawDot(InPanel({pixels[2 * i], pixels[2 * i + 1]}), inlier ? colour::kMark : colour::kFaint,
+            inlier ? 4 : 2.5, panel);
+  }
+  return panel;
+}
+
+cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult& result) const {
+  const Points vertices = UnpackPoints(result.vertices());
+  const std::vector<int> contacts(result.contact_vertices().begin(),
+                                  result.contact_vertices().end());
+  cv::Mat3b frame = DrawFrame(source, result);
+  std::string side_caption = "in 3D, coloured by depth";
+  if (Found(result)) {
+    Points projected = vertices;
+    for (auto point : projected.colwise()) {
+      if (point.z() > 0) point.head<2>() = InPanel(camera_.Project(point));
+    }
+    const Raster raster(frame.size(), faces_, projected);
+    DrawWireframe(raster, frame);
+    DrawMarks(raster, projected, contacts, colour::kAlert, 0.06 * side_.radius(), frame);
+    if (!contacts.empty()) absl::StrAppend(&side_caption, "   ", contacts.size(), " in contact");
+  }
+  return ComposePicture(frame, FrameCaption(result), side_.Draw(vertices, contacts, colour::kAlert),
+                        Found(result) ? side_caption : "");
+}
+
+}  // namespace lamina::cli

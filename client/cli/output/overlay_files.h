@@ -1,0 +1,41 @@
+// A run's overlays, as a folder of images or as one video.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <memory>
+#include <string>
+
+#include "lamina/client/cli/output/overlay.h"
+
+namespace cv {
+class VideoWriter;
+}
+
+namespace lamina::cli {
+
+class OverlayFiles {
+ public:
+  // What `kind`, which is "images" or "video", writes in the output folder.
+  static std::string Pattern(const std::string& kind);
+
+  OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay);
+  ~OverlayFiles();
+
+  absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result);
+
+  // The video gets its name only now.
+  absl::Status Finish();
+
+ private:
+  absl::Status OpenVideo(double interval_seconds);
+
+  formats::Path path_;
+  Overlay overlay_;
+  std::unique_ptr<cv::VideoWriter> video_;  // Null for images.
+  // The frame rate is known at the second frame, so the first one waits.
+  cv::Mat first_;
+  double first_seconds_ = 0;
+};
+
+}  // namespace lamina::cli

@@ -1,0 +1,152 @@
+#include "lamina/client/cli/output/result_files.h"
+
+#include <absl/strings/str_format.h>
+#include <absl/strings/str_join.h>
+
+#include <algorithm>
+
+#include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/image/image_file.h"
+#include "lamina/client/formats/options/options_file.h"
+#include "lamina/client/formats/text/table.h"
+#include "lamina/proto/convert/convert.h"
+
+namespace lamina::cli {
+namespace {
+
+constexpr const char* kFramesTable = "frames.csv";
+constexpr const char* kUncertaintyTable = "uncertainty.csv";
+constexpr const char* kMaterialFile = "surface.mtl";
+constexpr const char* kGlbFile = "surface.glb";
+
+constexpr const char* kFramesHeader =
+    "frame,status,inliers,reprojection_px,server_ms,decode_ms,detect_ms,align_ms,solve_ms,"
+    "timestamp_s,contact_vertices,source,reason\n";
+
+std::string FramesRow(const std::string& source, const v1::FrameResult& result) {
+  const v1::StageSeconds& seconds = result.seconds();
+  return absl::StrFormat("%d,%s,%d,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%.6f,%s,%s,%s\n", result.id(),
+                         formats::StatusName(result.status()), result.inlier_count(),
+                         result.reprojection_px(), 1e3 * seconds.total(), 1e3 * seconds.decode(),
+                         1e3 * seconds.detect(), 1e3 * seconds.align(), 1e3 * seconds.solve(),
+                         result.timestamp_seconds(), absl::StrJoin(result.contact_vertices(), " "),
+                         formats::CsvCell(source), formats::CsvCell(result.reason()));
+}
+
+// The writers index by these, and the server is another program.
+bool FitsMesh(const v1::FrameResult& result, Eigen::Index count) {
+  return result.vertices_size() == 3 * count &&
+         (result.uncertainty().empty() || result.uncertainty_size() == count) &&
+         std::all_of(result.contact_vertices().begin(), result.contact_vertices().end(),
+                     [&](int vertex) { return vertex >= 0 && vertex < count; });
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArguments& arguments,
+                                                                 const RunInput& input) {
+  std::vector<std::string> patterns = {"######.obj", kFramesTable};
+  formats::EncodedImage texture;
+  std::string texture_name;
+  if (const std::optional<v1::Image>& image = input.surface().image) {
+    LAMINA_ASSIGN_OR_RETURN(texture, formats::AsJpegOrPng(*image));
+    texture_name = "surface" + texture.extension;
+    patterns.insert(patterns.end(), {texture_name, kMaterialFile});
+  }
+  if (arguments.ply) patterns.emplace_back("######.ply");
+  if (arguments.glb) patterns.emplace_back(kGlbFile);
+  if (arguments.uncertainty) patterns.emplace_back(kUncertaintyTable);
+  if (!arguments.overlay.empty()) patterns.push_back(OverlayFiles::Pattern(arguments.overlay));
+  LAMINA_ASSIGN_OR_RETURN(formats::OutputFolder folder,
+                          formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns));
+  std::unique_ptr<ResultFiles> files(
+      new ResultFiles(arguments, input, std::move(folder), texture_name, std::move(texture.bytes)));
+  LAMINA_RETURN_IF_ERROR(files->Begin());
+  return files;
+}
+
+ResultFiles::ResultFiles(OutputArguments arguments, const RunInput& input,
+                         formats::OutputFolder folder, std::string texture_name,
+                         std::string texture)
+    : arguments_(std::move(arguments)),
+      input_(input),
+      folder_(std::move(folder)),
+      texture_name_(std::move(texture_name)),
+      texture_(std::move(texture)),
+      obj_(input.surface().mesh.faces, input.surface().corner_uvs,
+           texture_name_.empty() ? "" : kMaterialFile) {}
+
+absl::Status ResultFiles::Begin() {
+  if (!texture_name_.empty()) {
+    LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / texture_name_, texture_));
+    LAMINA_RETURN_IF_ERROR(
+        formats::WriteFile(folder_ / kMaterialFile, formats::FormatMaterial(texture_name_)));
+  }
+  if (arguments_.glb) glb_.emplace(input_.surface().mesh.faces, input_.surface().corner_uvs);
+  if (!arguments_.overlay.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(Overlay overlay, Overlay::Create(input_));
+    overlay_ =
+        std::make_unique<OverlayFiles>(arguments_.folder, arguments_.overlay, std::move(overlay));
+  }
+  if (arguments_.uncertainty) {
+    LAMINA_RETURN_IF_ERROR(
+        Append(uncertainty_table_, kUncertaintyTable, "frame,vertex,uncertainty\n"));
+  }
+  return Append(frames_table_, kFramesTable, kFramesHeader);
+}
+
+absl::Status ResultFiles::Add(const formats::SourceFrame& source, const v1::FrameResult& result) {
+  if (!FitsMesh(result, Found(result) ? input_.surface().mesh.vertices.cols() : 0)) {
+    return absl::InternalError("the server's answer does not fit the mesh");
+  }
+  if (Found(result)) LAMINA_RETURN_IF_ERROR(AddMesh(result));
+  if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Add(source, result));
+  return Append(frames_table_, kFramesTable, FramesRow(source.name, result));
+}
+
+absl::Status ResultFiles::AddMesh(const v1::FrameResult& result) {
+  const Surface& surface = input_.surface();
+  const Points vertices = UnpackPoints(result.vertices());
+  LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / formats::FrameFileName(result.id(), ".obj"),
+                                            obj_.Format(vertices)));
+  if (glb_) glb_->Add(result.timestamp_seconds(), vertices);
+  if (arguments_.ply) {
+    formats::PlyExtras extras{surface.corner_uvs, texture_name_};
+    extras.uncertainty = {result.uncertainty().data(), result.uncertainty().size() + size_t{0}};
+    if (input_.request().options().solve().obstacles_size() > 0) {
+      extras.contact.resize(vertices.cols());
+      for (const int vertex : result.contact_vertices()) extras.contact[vertex] = 1;
+    }
+    LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / formats::FrameFileName(result.id(), ".ply"),
+                                              FormatPly(vertices, surface.mesh.faces, extras)));
+  }
+  if (!arguments_.uncertainty) return absl::OkStatus();
+  std::string rows;
+  for (int i = 0; i < result.uncertainty_size(); ++i) {
+    absl::StrAppendFormat(&rows, "%d,%d,%.4g\n", result.id(), i, result.uncertainty(i));
+  }
+  return Append(uncertainty_table_, kUncertaintyTable, rows);
+}
+
+absl::Status ResultFiles::Append(File& table, const char* name, const std::string& rows) {
+  if (!table) {
+    table.reset(std::fopen((folder_ / name).c_str(), "we"));
+    if (!table) return formats::SystemError("write", folder_ / name);
+    // A buffer would be flushed in the middle of a row.
+    std::setvbuf(table.get(), nullptr, _IONBF, 0);
+  }
+  if (std::fwrite(rows.data(), 1, rows.size(), table.get()) == rows.size()) return absl::OkStatus();
+  return formats::SystemError("write", folder_ / name);
+}
+
+absl::Status ResultFiles::Finish() {
+  if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Finish());
+  if (!glb_ || glb_->empty()) return absl::OkStatus();
+  if (glb_->stride() > 1) {
+    Tell("note", absl::StrCat(kGlbFile, " has a key for one in ", glb_->stride(), " frames"));
+  }
+  LAMINA_ASSIGN_OR_RETURN(const std::string bytes, glb_->Format(texture_, arguments_.glb_scale));
+  return formats::WriteFile(folder_ / kGlbFile, bytes);
+}
+
+}  // namespace lamina::cli

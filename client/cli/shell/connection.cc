@@ -1,0 +1,45 @@
+#include "lamina/client/cli/shell/connection.h"
+
+#include <cstdlib>
+
+#include "lamina/client/formats/text/text.h"
+
+namespace lamina::cli {
+namespace {
+
+// A token is never a flag's value, since other users can see a process's arguments.
+absl::StatusOr<std::string> FindToken(const std::string& file) {
+  if (file.empty()) {
+    const char* token = std::getenv("LAMINA_TOKEN");
+    return token == nullptr ? "" : token;
+  }
+  LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(file));
+  const std::string_view content = formats::Trim(text.content);
+  const std::vector<std::string_view> words = formats::SplitWords(content);
+  if (words.empty() || words.size() > 2 || content.find('\n') != std::string_view::npos) {
+    return InvalidArgument(file, ": must hold one line, \"TOKEN\" or \"NAME TOKEN\"");
+  }
+  return std::string(words.back());
+}
+
+}  // namespace
+
+absl::StatusOr<client::Client> Connect(const ConnectionArguments& arguments,
+                                       const EmbeddedService& embedded) {
+  if (arguments.server.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<grpc::Channel> channel, embedded());
+    return client::Client::OnChannel(std::move(channel));
+  }
+  LAMINA_ASSIGN_OR_RETURN(const std::string token, FindToken(arguments.token_file));
+  return client::Client::Connect({.address = arguments.server,
+                                  .tls = arguments.tls,
+                                  .tls_ca = arguments.tls_ca,
+                                  .tls_cert = arguments.tls_cert,
+                                  .tls_key = arguments.tls_key,
+                                  .tls_server_name = arguments.tls_server_name,
+                                  .token = token,
+                                  .connect_timeout_seconds = arguments.connect_timeout_seconds,
+                                  .resume_timeout_seconds = arguments.resume_timeout_seconds});
+}
+
+}  // namespace lamina::cli

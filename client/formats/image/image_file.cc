@@ -1,0 +1,135 @@
+#include "lamina/client/formats/image/image_file.h"
+
+#include <algorithm>
+#include <array>
+#include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "lamina/client/formats/image/image_header.h"
+#include "lamina/core/geometry/status.h"
+#include "lamina/proto/convert/convert.h"
+
+namespace lamina::formats {
+namespace {
+
+// Empty if it cannot be decoded.
+cv::Mat DecodeWithOpenCv(const std::string& bytes, int flags) {
+  try {
+    return cv::imdecode(cv::_InputArray(bytes.data(), static_cast<int>(bytes.size())), flags);
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
+// Cameras put 10 to 14 bits into 16-bit files, so the top byte alone would be nearly black.
+cv::Mat ToEightBits(const cv::Mat& pixels) {
+  if (pixels.depth() == CV_8U) return pixels;
+  double brightest = 0;
+  cv::minMaxLoc(pixels.reshape(1), nullptr, &brightest);
+  double white = std::max(brightest, 1.0);
+  if (pixels.depth() == CV_16U) {
+    white = 255;
+    while (white < brightest) white = 4 * white + 3;
+  }
+  cv::Mat narrow;
+  pixels.convertTo(narrow, CV_8U, 255 / white);
+  return narrow;
+}
+
+}  // namespace
+
+v1::Image PrepareImage(std::string bytes) {
+  if (NeedsDecoding(bytes)) {
+    const cv::Mat pixels = DecodeWithOpenCv(bytes, cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+    if (!pixels.empty()) return ImageFromPixels(ToEightBits(pixels));
+  }
+  v1::Image image;
+  image.set_format(v1::IMAGE_FORMAT_ENCODED);
+  image.set_data(std::move(bytes));
+  return image;
+}
+
+absl::StatusOr<v1::Image> ReadImage(const Path& path) {
+  LAMINA_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
+  v1::Image image = PrepareImage(std::move(bytes));
+  LAMINA_RETURN_IF_ERROR(InFile(path.string(), SizeOf(image).status()));
+  return image;
+}
+
+absl::StatusOr<ImageSize> SizeOf(const v1::Image& image) {
+  LAMINA_ASSIGN_OR_RETURN(const ImageView view, FromProto(image));
+  return ReadImageSize(view);
+}
+
+v1::Image ImageFromPixels(const cv::Mat& pixels) {
+  const cv::Mat packed = pixels.isContinuous() ? pixels : pixels.clone();
+  v1::Image image;
+  image.set_format(packed.channels() == 1 ? v1::IMAGE_FORMAT_GREY8 : v1::IMAGE_FORMAT_BGR8);
+  image.set_width(packed.cols);
+  image.set_height(packed.rows);
+  image.set_data(packed.data, packed.total() * packed.elemSize());
+  return image;
+}
+
+absl::StatusOr<cv::Mat> PixelsOf(const v1::Image& image) {
+  LAMINA_RETURN_IF_ERROR(SizeOf(image).status());
+  if (image.format() <= v1::IMAGE_FORMAT_ENCODED) {
+    cv::Mat pixels =
+        DecodeWithOpenCv(image.data(), cv::IMREAD_COLOR | cv::IMREAD_IGNORE_ORIENTATION);
+    if (pixels.empty()) return InvalidArgument("the image cannot be decoded");
+    return pixels;
+  }
+  const bool grey = image.format() == v1::IMAGE_FORMAT_GREY8;
+  const cv::Mat view(image.height(), image.width(), grey ? CV_8UC1 : CV_8UC3,
+                     const_cast<char*>(image.data().data()), image.stride());
+  if (image.format() == v1::IMAGE_FORMAT_BGR8) return view.clone();
+  cv::Mat pixels;
+  cv::cvtColor(view, pixels, grey ? cv::COLOR_GRAY2BGR : cv::COLOR_RGB2BGR);
+  return pixels;
+}
+
+absl::StatusOr<cv::Mat> ReadAlpha(const Path& path) {
+  LAMINA_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  const cv::Mat pixels = DecodeWithOpenCv(bytes, cv::IMREAD_UNCHANGED);
+  if (pixels.channels() != 4) return cv::Mat();
+  cv::Mat alpha;
+  cv::extractChannel(pixels, alpha, 3);
+  return ToEightBits(alpha);
+}
+
+absl::StatusOr<std::string> EncodeImage(const cv::Mat& pixels, const std::string& extension) {
+  if (!cv::haveImageWriter("image" + extension)) {
+    return InvalidArgument("cannot write pictures as \"", extension, "\"; use .png or .jpg");
+  }
+  try {
+    std::vector<uint8_t> bytes;
+    if (cv::imencode(extension, pixels, bytes, {cv::IMWRITE_JPEG_QUALITY, 92})) {
+      return std::string(bytes.begin(), bytes.end());
+    }
+    return absl::InternalError("cannot encode the picture");
+  } catch (const cv::Exception& error) {
+    return absl::InternalError("cannot encode the picture: " + error.err);
+  }
+}
+
+absl::Status WriteImage(const Path& path, const cv::Mat& pixels) {
+  const absl::StatusOr<std::string> bytes = EncodeImage(pixels, Extension(path));
+  return bytes.ok() ? WriteFile(path, *bytes) : InFile(path.string(), bytes.status());
+}
+
+absl::StatusOr<EncodedImage> AsJpegOrPng(const v1::Image& image) {
+  if (image.format() <= v1::IMAGE_FORMAT_ENCODED) {
+    return EncodedImage{image.data(), IsJpeg(image.data()) ? ".jpg" : ".png"};
+  }
+  LAMINA_ASSIGN_OR_RETURN(const cv::Mat pixels, PixelsOf(image));
+  LAMINA_ASSIGN_OR_RETURN(std::string bytes, EncodeImage(pixels, ".png"));
+  return EncodedImage{std::move(bytes), ".png"};
+}
+
+bool HasImageExtension(const Path& path) {
+  constexpr std::array kExtensions = {".jpg",  ".jpeg", ".jpe", ".jfif", ".png", ".bmp", ".tif",
+                                      ".tiff", ".webp", ".pgm", ".ppm",  ".pnm", ".jp2"};
+  return std::find(kExtensions.begin(), kExtensions.end(), Extension(path)) != kExtensions.end();
+}
+
+}  // namespace lamina::formats
