@@ -35,7 +35,7 @@ foreach(header
     core/geometry/camera.h core/geometry/mesh.h core/geometry/status.h
     core/model/model_options.h core/solve/solve_options.h
     core/track/correspondence.h core/track/frame_result.h core/track/surface_template.h
-    core/track/tracker.h
+    core/track/tracker.h core/track/workspace.h core/find/stage_seconds.h
     core/vision/appearance_source.h core/vision/detector_kind.h core/vision/image.h)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lamina/${folder}

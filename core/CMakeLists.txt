@@ -6,13 +6,16 @@ pkg_check_modules(jpeg REQUIRED IMPORTED_TARGET libjpeg)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 
-add_subdirectory(geometry)
-add_subdirectory(model)
-add_subdirectory(solve)
-add_subdirectory(synth)
-add_subdirectory(vision)
-add_subdirectory(track)
+foreach(folder geometry vision model solve decode appearance detect align prepare find track)
+  add_subdirectory(${folder})
+endforeach()
 
 add_library(lamina_core INTERFACE)
 set_target_properties(lamina_core PROPERTIES EXPORT_NAME core)
 target_link_libraries(lamina_core INTERFACE lamina_track)
+
+# No part of the library; scripts/check-layout sees to that.
+add_subdirectory(synth)
+if(LAMINA_BUILD_TESTS OR LAMINA_BUILD_BENCHMARKS)
+  add_subdirectory(trials)
+endif()

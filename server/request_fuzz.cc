@@ -79,7 +79,8 @@ class Target {
   // Returns whether the surface was found.
   bool Process(Session& session, std::string_view bytes) {
     grpc::ByteBuffer buffer = BufferOf(bytes);
-    const v1::FrameResult result = QueuedFrame(buffer, metrics_).Process(session, options_.limits);
+    const v1::FrameResult result =
+        QueuedFrame(buffer, metrics_).Process(session, options_.limits, memory_);
     Require(v1::FrameResult().ParseFromString(result.SerializeAsString()), "a client can read it");
     Require(result.vertices().empty() != result.reason().empty(), "a mesh or a reason");
     for (int i = 0; i < result.vertices_size(); ++i) {
@@ -91,6 +92,7 @@ class Target {
 
   const ServerOptions options_ = {
       .limits = {.max_pixels = 20'000, .max_vertices = 200, .max_control_vertices = 50}};
+  WorkerMemory memory_;
   Metrics metrics_{1, options_.limits};
   SessionTable sessions_{options_, metrics_};
   TemplateCache templates_{options_.limits, metrics_};

@@ -14,7 +14,7 @@
 #include "lamina/client/formats/mesh/mesh_file.h"
 #include "lamina/client/formats/points/point_tables.h"
 #include "lamina/core/solve/statistics.h"
-#include "lamina/core/track/trials.h"
+#include "lamina/core/trials/trials.h"
 
 namespace lamina {
 namespace {

@@ -30,7 +30,7 @@ absl::StatusOr<std::chrono::duration<double>> Outage::After(const absl::Status& 
                                                      " s: ", failure.message()));
   }
   // Pauses grow with the outage. The jitter keeps a replica's clients from returning all at once.
-  thread_local std::minstd_rand random(std::random_device{}());
+  std::random_device random;
   const double jitter = std::uniform_real_distribution(0.5, 1.0)(random);
   return std::clamp(lasted / 2, Duration(0.02), Duration(1)) * jitter;
 }

@@ -12,6 +12,11 @@ namespace lamina {
 // Positions in the model's unit (see SurfaceModel), one a column.
 using Positions = Eigen::Matrix3Xf;
 
+// Their normalised image coordinates.
+inline Eigen::Matrix2Xf RaysOf(const Positions& points) {
+  return points.topRows<2>().array().rowwise() / points.row(2).array();
+}
+
 // Each row gives one point as a combination of the control vertices.
 class Basis {
  public:

@@ -1,10 +1,10 @@
 lamina_library(solve
   SOURCES banded_cholesky.cc barrier.cc fit.cc linear_solve.cc match_table.cc minimize.cc
           normal_matrix.cc objective.cc paper_solver.cc registration.cc robust_solver.cc seeds.cc
-          shape_fitter.cc shift.cc smooth_field.cc solve_options.cc starts.cc uncertainty.cc
-          weights.cc
+          shape_fitter.cc shift.cc smooth_field.cc solve_options.cc solver.cc starts.cc
+          terms/terms.cc uncertainty.cc
   PUBLIC lamina_model)
 
 lamina_test(solve
-  SOURCES banded_cholesky_test.cc minimize_test.cc objective_test.cc paper_solver_test.cc
+  SOURCES banded_cholesky_test.cc minimize_test.cc paper_solver_test.cc terms/terms_test.cc
   LINK lamina_solve lamina_synth)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "lamina/core/solve/statistics.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
@@ -56,10 +57,13 @@ float ResidualNoise(const SurfaceModel& model, std::span<const Observation> obse
   return NoiseOf(squares);
 }
 
+float PatchNoise(const SurfaceModel& model, std::span<const Observation> patches, const Fit& fit) {
+  return std::clamp(ResidualNoise(model, patches, fit.vertices), 1.0F,
+                    thresholds::noise::kMostForPatches);
+}
+
 absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> observations) {
-  // RMS spreads: a share of the whole surface's, and pixels.
-  constexpr double kLeastShare = 0.08;
-  constexpr double kLeastPixels = 2;
+  using namespace thresholds::shape;
   const int count = observations.size();
   if (count < problem.options.min_inliers) {
     return absl::NotFoundError(absl::StrFormat("%d usable matches, but solve.min_inliers is %d",
@@ -75,9 +79,9 @@ absl::Status CheckCoverage(const Problem& problem, std::span<const Observation> 
     precision += observation.information.trace() / (2 * count);
   }
   const Eigen::Vector3d surface_spreads =
-      FindPrincipalAxes(on_surface).spreads / (kLeastShare * problem.model.width);
+      FindPrincipalAxes(on_surface).spreads / (kLeastSpreadShare * problem.model.width);
   const Eigen::Vector3d image_spreads =
-      FindPrincipalAxes(in_image).spreads * std::sqrt(precision) / kLeastPixels;
+      FindPrincipalAxes(in_image).spreads * std::sqrt(precision) / kLeastSpreadPx;
   for (const auto& [axis, shape] : {std::pair(2, "in one spot"), std::pair(1, "on one line")}) {
     if (surface_spreads[axis] >= 1 && image_spreads[axis] >= 1) continue;
     return absl::NotFoundError(absl::StrFormat("the matches lie %s of the %s", shape,
@@ -91,11 +95,11 @@ absl::Status CheckFit(const Problem& problem, std::span<const Observation> obser
   if (!InFront(fit.vertices)) {
     return absl::NotFoundError("the best shape is not wholly in front of the camera");
   }
-  // The paper's constraints let a surface shrink freely.
   const bool keeps_lengths =
       !problem.options.material.stretchable && problem.options.method == SolveMethod::kRobust;
   const float strain = StrainOf(problem.model, fit.vertices);
-  if (strain > (keeps_lengths ? 0.04F : 0.35F)) {
+  if (strain >
+      (keeps_lengths ? thresholds::shape::kMostStrain : thresholds::shape::kMostLooseStrain)) {
     return absl::NotFoundError(
         absl::StrFormat("the matches would change the surface's lengths by %.0f%%", 100 * strain));
   }

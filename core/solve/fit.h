@@ -6,17 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "lamina/core/solve/objective.h"
-#include "lamina/core/solve/solve_options.h"
+#include "lamina/core/solve/observation.h"
+#include "lamina/core/solve/problem.h"
 
 namespace lamina {
-
-// What stays the same from frame to frame.
-struct Problem {
-  const SurfaceModel& model;
-  const SolveOptions& options;
-  const Surroundings& surroundings;
-};
 
 // In the camera frame and the model's unit.
 struct Fit {
@@ -34,9 +27,6 @@ struct Fit {
   std::vector<Rival> rivals;
 };
 
-// The gate for a correspondence, in standard deviations, squared.
-inline constexpr float kInlierGate = 16;
-
 inline bool InFront(const Positions& vertices) {
   return vertices.allFinite() && vertices.row(2).minCoeff() > 0;
 }
@@ -48,6 +38,9 @@ std::vector<int> InliersOf(const SurfaceModel& model, std::span<const Observatio
 // The standard deviation of the residuals, from their median. There must be an observation.
 float ResidualNoise(const SurfaceModel& model, std::span<const Observation> observations,
                     const Positions& vertices);
+
+// The same for patches, which are never more precise than they state.
+float PatchNoise(const SurfaceModel& model, std::span<const Observation> patches, const Fit& fit);
 
 std::vector<Observation> Select(std::span<const Observation> observations,
                                 std::span<const int> indices);

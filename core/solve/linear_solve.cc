@@ -22,7 +22,7 @@ float LinkLengthRatio(const Level& level, const Positions& controls) {
 std::optional<Positions> SolveLinear(Objective& objective, float bending) {
   constexpr int kMostIterations = 40;
   const Level& level = objective.level();
-  objective.weights = {.algebraic = true, .bending = bending};
+  objective.Configure({.stage = Stage::kLinear, .bending = bending});
   Positions controls = Positions::Zero(3, level.size());
   controls.row(2).setConstant(1 / std::sqrt(level.size()));
   Positions previous;

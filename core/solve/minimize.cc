@@ -5,12 +5,11 @@
 namespace lamina {
 MinimizeSummary Minimize(Objective& objective, const StopRule& rule, Positions& controls) {
   using Stop = MinimizeSummary::Stop;
-  thread_local Positions gradient, step, correction, trial;
+  Positions gradient, step, correction, trial;
   MinimizeSummary summary{.cost = objective.Cost(controls)};
   if (summary.cost == INFINITY) return {.stop = Stop::kInvalidStart};
 
-  // Any less is lost in the rounding of the links' stiffness.
-  const float least_damping = 1e-7F * objective.weights.stretch;
+  const float least_damping = objective.LeastDamping();
   float damping = least_damping;
   objective.Linearize(gradient);
   while (summary.iterations < rule.most_iterations) {
@@ -21,7 +20,7 @@ MinimizeSummary Minimize(Objective& objective, const StopRule& rule, Positions& 
     }
     step = -gradient;
     objective.Solve(step);
-    objective.TurningGradient(step, correction);
+    objective.CurvatureGradient(step, correction);
     objective.Solve(correction);
 
     // Shortening a step along its curve is far cheaper than factoring again.

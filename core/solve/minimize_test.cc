@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include "lamina/core/solve/testing.h"
-#include "lamina/core/solve/weights.h"
 
 namespace lamina {
 namespace {
@@ -12,8 +11,8 @@ TEST(MinimizeTest, SaysWhyItStopped) {
   using Stop = MinimizeSummary::Stop;
   const SolverScene scene({}, {}, {});
   Objective objective;
-  objective.Reset(scene.model, scene.model.fine, scene.observations, scene.surroundings);
-  objective.weights = DefaultWeights(scene.problem, Stage::kFinal, scene.observations.size(), 1);
+  objective.Reset(scene.problem, scene.model.fine, scene.observations);
+  objective.Configure({});
   const auto stop = [&](float scale, const StopRule& rule) {
     Positions controls = scale * scene.model.fine.ControlsOf(scene.truth);
     return Minimize(objective, rule, controls).stop;

@@ -32,6 +32,7 @@ void NormalMatrix::Reset(const Level& level, const Basis& basis, int point_count
   point_blocks_.assign(point_count, Block{});
   link_blocks_.assign(level.lattice.links.size(), Block{});
   center_block_ = Block{};
+  bending_weight_ = 0;
 }
 
 // product = blocks · P for eight columns of P, with a vector for each point and block entry.
@@ -94,7 +95,7 @@ void NormalMatrix::ProjectBlocks(BandedCholesky& matrix) {
   }
 }
 
-void NormalMatrix::Assemble(float bending_weight, float damping, BandedCholesky& matrix) {
+void NormalMatrix::Assemble(float damping, BandedCholesky& matrix) {
   const int size = level_->size();
   const bool couples_all = SumLanes(center_block_ * kIdentityBlock) > 0;
   matrix.Reset(3 * size, couples_all ? 3 * size : 3 * level_->bandwidth + 2);
@@ -115,7 +116,7 @@ void NormalMatrix::Assemble(float bending_weight, float damping, BandedCholesky&
     }
   }
   for (const auto& [row, column, value] : level_->bending) {
-    const float entry = bending_weight * value;
+    const float entry = bending_weight_ * value;
     for (int axis = 0; axis < 3; ++axis) matrix.at(3 * row + axis, 3 * column + axis) += entry;
   }
   for (int i = 0; i < 3 * size; ++i) matrix.at(i, i) += damping;

@@ -30,10 +30,11 @@ class NormalMatrix {
   Block& link_block(int link) { return link_blocks_[link]; }
   // The block of the centre of gravity.
   Block& center_block() { return center_block_; }
+  float& bending_weight() { return bending_weight_; }
 
   // Writes Pᵀ (blocks) P + bending_weight · Pᵀ Aᵀ A P + damping · I. Unknown 3i + axis is that
   // coordinate of control vertex i.
-  void Assemble(float bending_weight, float damping, BandedCholesky& matrix);
+  void Assemble(float damping, BandedCholesky& matrix);
 
  private:
   void ProjectBlocks(BandedCholesky& matrix);
@@ -44,6 +45,7 @@ class NormalMatrix {
   std::vector<Block> point_blocks_;
   std::vector<Block> link_blocks_;
   Block center_block_ = {};
+  float bending_weight_ = 0;
   std::vector<Lanes> product_;
 };
 

@@ -7,7 +7,7 @@
 #include "lamina/core/solve/linear_solve.h"
 #include "lamina/core/solve/minimize.h"
 #include "lamina/core/solve/registration.h"
-#include "lamina/core/solve/weights.h"
+#include "lamina/core/solve/solve_workspace.h"
 
 namespace lamina {
 namespace {
@@ -29,35 +29,18 @@ float AlgebraicPerReprojection(std::span<const Observation> inliers, const Posit
 Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
                 const Positions& vertices) {
   const Level& level = problem.model.fine;
-  float squared_lengths = 0;
-  float link_weights = 0;
-  for (const Link& link : level.lattice.links) {
-    squared_lengths += link.length * link.length;
-    link_weights += link.weight;
-  }
   const float unit = AlgebraicPerReprojection(inliers, vertices);
-  const Weights defaults = DefaultWeights(problem, Stage::kFinal, inliers.size(), 1);
-  Objective& objective = ThreadObjective();
-  objective.Reset(problem.model, level, inliers, problem.surroundings);
-  Weights& weights = objective.weights;
-  weights = {.algebraic = true,
-             .bending = PaperBending(problem, 1),
-             .obstacle = unit * defaults.obstacle,
-             .trajectory = unit * defaults.trajectory};
-
+  Objective& objective = problem.workspace.objective;
+  objective.Reset(problem, level, inliers);
   Fit fit;
   fit.controls = level.ControlsOf(vertices);
-  const StopRule rule{.most_iterations = 25, .least_gain = 0.05 * unit};
-  if (problem.options.material.stretchable) {
-    weights.stretch = weights.shrink = unit * defaults.stretch;
-    Minimize(objective, rule, fit.controls);
-  } else {
-    weights.slack =
-        std::pow(problem.options.paper.slack_weight, 2) * squared_lengths / link_weights;
-    for (const float allowed_strain : {3e-2F, 3e-3F, 3e-4F}) {
-      weights.stretch = weights.slack / allowed_strain;
-      Minimize(objective, rule, fit.controls);
-    }
+  for (const float allowed_strain : {3e-2F, 3e-3F, 3e-4F}) {
+    objective.Configure({.stage = Stage::kPaper,
+                         .bending = PaperBending(problem, 1),
+                         .unit = unit,
+                         .allowed_strain = allowed_strain});
+    Minimize(objective, {.most_iterations = 25, .least_gain = 0.05 * unit}, fit.controls);
+    if (problem.options.material.stretchable) break;  // There is no inequality to tighten.
   }
   level.Expand(fit.controls, fit.vertices);
   return fit;
@@ -67,13 +50,13 @@ absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observati
                                const Positions* previous_vertices) {
   const SurfaceModel& model = problem.model;
   const PaperOptions& options = problem.options.paper;
-  Objective& objective = ThreadObjective();
+  Objective& objective = problem.workspace.objective;
   std::vector<Observation> inliers(observations.begin(), observations.end());
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
   Fit fit;
   for (int round = options.rejection_rounds - 1; round >= 0; --round) {
     const double factor = 1 << round;
-    objective.Reset(model, model.fine, inliers, problem.surroundings);
+    objective.Reset(problem, model.fine, inliers);
     const std::optional<Positions> linear = SolveLinear(objective, PaperBending(problem, factor));
     if (!linear) return absl::NotFoundError("the linear problem is singular");
     model.fine.Expand(*linear, fit.vertices);
@@ -88,8 +71,7 @@ absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observati
   LAMINA_RETURN_IF_ERROR(CheckFit(problem, observations, fit));
   fit.noise = std::max(1.0F, ResidualNoise(model, inliers, fit.vertices));
   // The paper always answers. This only asks whether the inliers are more than chance.
-  LAMINA_RETURN_IF_ERROR(
-      Register(model, observations, problem.options.min_inliers, problem.options.seed).status());
+  LAMINA_RETURN_IF_ERROR(Register(problem, observations).status());
   return fit;
 }
 

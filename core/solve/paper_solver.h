@@ -13,8 +13,7 @@ namespace lamina {
 absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observation> observations,
                                const Positions* previous_vertices = nullptr);
 
-// min |M P c|² + w_r² |A P c|² + mu² Σ s² subject to |edge|² + s² = length². With s eliminated that
-// is a reward for long edges and the inequality |edge| <= length, which a growing penalty enforces.
+// Equation 12, or 24 for a material that stretches. A growing penalty enforces the inequalities.
 // The result has no inliers.
 Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
                 const Positions& vertices);

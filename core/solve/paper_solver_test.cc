@@ -10,7 +10,7 @@ namespace {
 
 Positions LinearSolution(const SolverScene& scene) {
   Objective objective;
-  objective.Reset(scene.model, scene.model.fine, scene.observations, scene.surroundings);
+  objective.Reset(scene.problem, scene.model.fine, scene.observations);
   Positions vertices;
   scene.model.fine.Expand(SolveLinear(objective, scene.model.paper_bending_scale)
                               .value_or(Positions::Zero(3, scene.model.fine.size())),

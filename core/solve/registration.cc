@@ -8,24 +8,19 @@
 
 #include "lamina/core/solve/seeds.h"
 #include "lamina/core/solve/smooth_field.h"
+#include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/solve/statistics.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
 
+namespace warp = thresholds::warp;
+
 // The prior on warps, for a surface of apparent size 1.
 constexpr double kWarpBending = 6.0;
 constexpr double kWarpRidge = 0.1;
-// The scatter about the warp, as a share of the apparent size: at first, at least and at most.
-constexpr float kFirstScatter = 0.015F;
-constexpr float kLeastScatter = 0.003F;
-constexpr float kMostScatter = 0.04F;
-// An inlier is within five standard deviations, and this much likelier than an outlier.
-constexpr float kSquaredGate = 25.0F;
-constexpr float kLeastOdds = 8.0F;
 constexpr int kMostGrowthRounds = 20;
-// See Registration::evidence.
-constexpr double kLeastEvidence = 8.0;
 
 class WarpGrower {
  public:
@@ -41,7 +36,7 @@ class WarpGrower {
   Registration Grow(const Seed& seed) {
     origin_ = matches_.ray(seed.anchor);
     scale_ = seed.scale;
-    scatter_ = std::max(kFirstScatter, matches_.pixel / scale_);
+    scatter_ = std::max(warp::kFirstScatter, matches_.pixel / scale_);
     field_.Clear();
     member_.assign(matches_.count, 0);
     evictions_.assign(matches_.count, 0);
@@ -74,12 +69,12 @@ class WarpGrower {
   // Returns how many matches changed sides.
   int Retest() {
     const float noise = scatter_ * scatter_;
-    const float widest_gate = kSquaredGate * (noise + 2 * field_.LargestControlVariance());
+    const float widest_gate = warp::kGate * (noise + 2 * field_.LargestControlVariance());
     // The members so far come from part of the surface only, so there are at least this many.
     const float prior_odds =
         (member_count_ + 0.05F * matches_.count) / (matches_.count - member_count_ + 1);
     const float odds_scale =
-        prior_odds / (2 * std::numbers::pi_v<float> * scale_ * scale_ * kLeastOdds);
+        prior_odds / (2 * std::numbers::pi_v<float> * scale_ * scale_ * warp::kLeastOdds);
     float worst = 0;
     changed_.clear();
     standardized_.clear();
@@ -99,7 +94,7 @@ class WarpGrower {
       const bool likely = odds_scale > variance * tail * tail * tail * matches_.clutter[i];
       // A member that the others say little about stays, or no seed of three could start.
       const bool unjudged = member_[i] != 0 && member_count_ <= 6;
-      const bool belongs = square < kSquaredGate * variance && (likely || unjudged);
+      const bool belongs = square < warp::kGate * variance && (likely || unjudged);
       if (belongs) standardized_.push_back(square / variance);
       if (belongs == (member_[i] != 0)) continue;
       changed_.emplace_back(i, square / variance);
@@ -112,8 +107,8 @@ class WarpGrower {
       Toggle(i);
     }
     if (standardized_.size() >= 8) {
-      const float least = std::max(kLeastScatter, 0.3F * matches_.pixel / scale_);
-      scatter_ = std::min(kMostScatter, std::max(least, scatter_ * NoiseOf(standardized_)));
+      const float least = std::max(warp::kLeastScatter, 0.3F * matches_.pixel / scale_);
+      scatter_ = std::min(warp::kMostScatter, std::max(least, scatter_ * NoiseOf(standardized_)));
     }
     return changed_.size();
   }
@@ -166,21 +161,21 @@ int TrialsNeeded(int inliers, int count) {
 
 }  // namespace
 
-absl::StatusOr<Registration> Register(const SurfaceModel& model,
-                                      std::span<const Observation> observations, int min_inliers,
-                                      uint64_t seed) {
+absl::StatusOr<Registration> Register(const Problem& problem,
+                                      std::span<const Observation> observations) {
   constexpr int kTrialsPerBatch = 32;
   constexpr int kMostGrowths = 12;
-  thread_local MatchTable matches;
-  thread_local std::vector<SmoothField::Row> rows;
-  matches.Reset(model, observations);
-  WarpGrower grower(model, observations, matches, rows);
-  std::mt19937_64 random(seed);
+  const int min_inliers = problem.options.min_inliers;
+  MatchTable& matches = problem.workspace.matches;
+  matches.Reset(problem.model, observations);
+  WarpGrower grower(problem.model, observations, matches, problem.workspace.match_rows);
+  std::mt19937_64 random(problem.options.seed);
 
   Registration best;
   std::vector<uint8_t> explored(matches.count);
   const auto needed = [&] {
-    return TrialsNeeded(best.evidence > kLeastEvidence ? best.inliers.size() : 0, matches.count);
+    return TrialsNeeded(best.evidence > warp::kLeastEvidence ? best.inliers.size() : 0,
+                        matches.count);
   };
   for (int trials = 0, growths = 0; trials < needed() && growths < kMostGrowths;) {
     std::optional<Seed> leader;
@@ -192,20 +187,20 @@ absl::StatusOr<Registration> Register(const SurfaceModel& model,
         leader = candidate;
       }
     }
-    if (!leader || leader->score < 1) continue;
+    if (!leader || leader->score < warp::kLeastSeedScore) continue;
     const std::vector<int> support = SupportOf(*leader, matches);
     const auto is_explored = [&](int i) { return explored[i] != 0; };
     if (2 * std::ranges::count_if(support, is_explored) > std::ssize(support)) continue;
     ++growths;
     Registration grown = grower.Grow(*leader);
-    if (grown.evidence > kLeastEvidence) {
+    if (grown.evidence > warp::kLeastEvidence) {
       // A repeated texture makes several groups, so the search for the next one starts afresh.
       for (const int i : grown.inliers) explored[i] = 1;
       trials = 0;
     }
     if (grown.evidence > best.evidence) best = std::move(grown);
   }
-  if (!(best.evidence > kLeastEvidence)) {
+  if (!(best.evidence > warp::kLeastEvidence)) {
     return absl::NotFoundError(absl::StrCat(
         "no more of the ", matches.count, " matches agree with one surface than would by chance"));
   }

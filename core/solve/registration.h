@@ -7,11 +7,11 @@
 
 #include <absl/status/statusor.h>
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "lamina/core/solve/observation.h"
+#include "lamina/core/solve/problem.h"
 
 namespace lamina {
 
@@ -26,8 +26,7 @@ struct Registration {
 };
 
 // Fails with NotFound, and the reason, unless more matches agree than chance explains.
-absl::StatusOr<Registration> Register(const SurfaceModel& model,
-                                      std::span<const Observation> observations, int min_inliers,
-                                      uint64_t seed);
+absl::StatusOr<Registration> Register(const Problem& problem,
+                                      std::span<const Observation> observations);
 
 }  // namespace lamina

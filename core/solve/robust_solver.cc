@@ -7,6 +7,7 @@
 #include "lamina/core/solve/registration.h"
 #include "lamina/core/solve/shape_fitter.h"
 #include "lamina/core/solve/shift.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 std::optional<Fit> Continue(const Problem& problem, std::span<const Observation> inliers,
                             const Registration& registration, const Positions& previous,
                             bool audit) {
-  constexpr float kLongestShift = 0.2F;
+  using namespace thresholds::shape;
   Positions start = previous;
   const float tolerance = 0.03F * registration.scale;
   if (ShiftOntoRays(problem.model, inliers, tolerance, start) > kLongestShift) return std::nullopt;
@@ -24,8 +25,8 @@ std::optional<Fit> Continue(const Problem& problem, std::span<const Observation>
   fitter.Refine(start);
   if (audit) fitter.Search(registration.control_rays);
   std::optional<Fit> fit = fitter.Best();
-  // Of Gaussian residuals, 86% are within two standard deviations.
-  if (!fit || 10 * InliersOf(problem.model, inliers, *fit, 4).size() < 7 * inliers.size()) {
+  if (!fit || InliersOf(problem.model, inliers, *fit, kCloseGate).size() <
+                  kLeastCloseShare * inliers.size()) {
     return std::nullopt;
   }
   fit->tracked = true;
@@ -36,43 +37,41 @@ std::optional<Fit> Continue(const Problem& problem, std::span<const Observation>
 // finds them much more precise.
 void Retest(const Problem& problem, std::span<const Observation> observations,
             const std::vector<int>& used, const Positions* previous, Fit& fit) {
-  constexpr size_t kInliersToTellNoise = 150;
-  fit.inliers = InliersOf(problem.model, observations, fit, kInlierGate);
+  using namespace thresholds::noise;
+  using thresholds::shape::kMatchGate;
+  fit.inliers = InliersOf(problem.model, observations, fit, kMatchGate);
   const std::vector<Observation> inliers = Select(observations, fit.inliers);
   float noise = fit.noise;
-  if (inliers.size() >= kInliersToTellNoise) {
-    // The fit absorbs a part of the noise.
-    const float measured = 1.5F * ResidualNoise(problem.model, inliers, fit.vertices);
-    if (measured < 0.7F * noise) noise = std::max(measured, noise / 4);
+  if (inliers.size() >= kLeastInliers) {
+    const float measured = kAbsorbedFactor * ResidualNoise(problem.model, inliers, fit.vertices);
+    if (measured < kWorthwhileFall * noise) noise = std::max(measured, kDeepestFall * noise);
   }
   std::vector<int> changed;
   std::ranges::set_symmetric_difference(used, fit.inliers, std::back_inserter(changed));
-  if (noise == fit.noise && 40 * changed.size() <= used.size()) return;
+  if (noise == fit.noise && changed.size() <= kWorthwhileChange * used.size()) return;
 
   ShapeFitter fitter(problem, inliers, noise, fit.tracked ? previous : nullptr);
   fitter.Refine(fit.vertices);
   if (std::optional<Fit> again = fitter.Best()) {
     fit.controls = std::move(again->controls);
     fit.vertices = std::move(again->vertices);
-    fit.inliers = InliersOf(problem.model, observations, fit, kInlierGate);
+    fit.inliers = InliersOf(problem.model, observations, fit, kMatchGate);
     fit.noise = noise;
   }
 }
 
 }  // namespace
 
-absl::StatusOr<Fit> SolveRobust(const Problem& problem, std::span<const Observation> observations,
-                                const Positions* previous_vertices, bool audit) {
-  const SolveOptions& options = problem.options;
+absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& request) {
+  const std::span<const Observation> observations = request.observations;
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, observations));
-  LAMINA_ASSIGN_OR_RETURN(const Registration registration,
-                          Register(problem.model, observations, options.min_inliers, options.seed));
+  LAMINA_ASSIGN_OR_RETURN(const Registration registration, Register(problem, observations));
   const std::vector<Observation> inliers = Select(observations, registration.inliers);
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
 
   std::optional<Fit> fit;
-  if (previous_vertices != nullptr) {
-    fit = Continue(problem, inliers, registration, *previous_vertices, audit);
+  if (request.previous != nullptr) {
+    fit = Continue(problem, inliers, registration, *request.previous, request.audit);
   }
   if (!fit) {
     ShapeFitter fitter(problem, inliers, registration.noise);
@@ -80,12 +79,31 @@ absl::StatusOr<Fit> SolveRobust(const Problem& problem, std::span<const Observat
     fit = fitter.Best();
   }
   if (!fit) return absl::NotFoundError("no shape in front of the camera fits the matches");
-  Retest(problem, observations, registration.inliers, previous_vertices, *fit);
-  if (2 * fit->inliers.size() < inliers.size()) {
+  Retest(problem, observations, registration.inliers, request.previous, *fit);
+  if (fit->inliers.size() < thresholds::shape::kLeastExplainedShare * inliers.size()) {
     return absl::NotFoundError("the matches agree in the image, but no shape of the surface fits");
   }
   LAMINA_RETURN_IF_ERROR(CheckFit(problem, observations, *fit));
   return *std::move(fit);
+}
+
+std::optional<Fit> RefineRobust(const Problem& problem, const SolveRequest& request) {
+  ShapeFitter fitter(problem, request.observations, request.noise.value_or(1), request.previous);
+  fitter.Refine(*request.start);
+  const std::optional<Fit> first = fitter.Best();
+  if (!first || !InFront(first->vertices)) return std::nullopt;
+  if (!request.noise) {
+    const float noise = PatchNoise(problem.model, request.observations, *first);
+    if (noise >= thresholds::noise::kWorthwhileRise) {
+      fitter.SetNoise(noise);
+      fitter.Refine(first->vertices);
+    }
+  }
+  if (request.audit) {
+    const Positions controls = problem.model.coarse.ControlsOf(*request.start);
+    fitter.Search(controls.array().rowwise() / controls.row(2).array());
+  }
+  return fitter.Best();
 }
 
 }  // namespace lamina

@@ -1,15 +1,17 @@
 // The default solver: seeded outlier rejection, several starts, coarse-to-fine refinement.
 #pragma once
 
-#include <absl/status/statusor.h>
+#include <optional>
 
-#include "lamina/core/solve/fit.h"
+#include "lamina/core/solve/solver.h"
 
 namespace lamina {
 
-// `previous_vertices`, which may be null, is the shape a moment ago. It replaces the search for a
-// start if it still fits, unless `audit` asks for both. Fails with NotFound and the reason.
-absl::StatusOr<Fit> SolveRobust(const Problem& problem, std::span<const Observation> observations,
-                                const Positions* previous_vertices = nullptr, bool audit = false);
+// For a request without a start. Fails with NotFound and the reason.
+absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& request);
+
+// For one with a start. The result has no inliers, and is empty if an observed point starts behind
+// the camera.
+std::optional<Fit> RefineRobust(const Problem& problem, const SolveRequest& request);
 
 }  // namespace lamina

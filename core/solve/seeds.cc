@@ -6,14 +6,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "lamina/core/solve/thresholds.h"
+
 namespace lamina {
 namespace {
 
 constexpr int kNeighbors = 6;
 // Nearer neighbours than this would turn noise into a wrong map. Lengths are in the model's unit.
 constexpr float kShortestBaseline = 0.06F;
-constexpr float kSmallestSurfacePx = 12;
-constexpr float kMostForeshortening = 0.12F;
 // Trials look at this many matches or fewer.
 constexpr int kMostSampled = 4096;
 
@@ -73,6 +73,7 @@ void TestMatches(const Seed& seed, const MatchTable& matches, int step, const Vi
 }  // namespace
 
 std::optional<Seed> DrawSeed(const MatchTable& matches, std::mt19937_64& random) {
+  using namespace thresholds::warp;
   Seed seed;
   seed.anchor = random() % matches.count;
   const float guessed_scale = matches.extent / (1 << (random() % 4));

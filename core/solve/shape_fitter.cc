@@ -5,8 +5,9 @@
 
 #include "lamina/core/solve/linear_solve.h"
 #include "lamina/core/solve/minimize.h"
+#include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/solve/starts.h"
-#include "lamina/core/solve/weights.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 
@@ -16,10 +17,15 @@ ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> in
       inliers_(inliers),
       noise_(noise),
       previous_vertices_(previous_vertices),
-      objective_(ThreadObjective()) {}
+      objective_(problem.workspace.objective) {}
+
+void ShapeFitter::SetNoise(float noise) {
+  noise_ = noise;
+  minima_.clear();
+}
 
 void ShapeFitter::Record(Minimum minimum, std::vector<Minimum>& minima) {
-  constexpr float kSameShape = 0.04F;  // No control vertex is further from its twin.
+  using thresholds::shape::kSameShape;
   if (minimum.cost == INFINITY) return;
   const auto twin = std::ranges::find_if(minima, [&](const Minimum& other) {
     return (other.controls - minimum.controls).colwise().squaredNorm().maxCoeff() <
@@ -33,29 +39,24 @@ void ShapeFitter::Record(Minimum minimum, std::vector<Minimum>& minima) {
   std::ranges::sort(minima, {}, &Minimum::cost);
 }
 
-// The coarse level's costs are only good enough to rule out what is clearly worse.
 double ShapeFitter::ContendingCost(const std::vector<Minimum>& minima) {
-  return minima.empty() ? INFINITY : 1.03 * minima.front().cost + 20;
+  using namespace thresholds::shape;
+  return minima.empty() ? INFINITY : kContendingFactor * minima.front().cost + kContendingMargin;
 }
 
 void ShapeFitter::Use(const Level& level, std::span<const Observation> observations) {
-  constexpr float kLastingShare = 0.9F;
   if (level_ == &level) return;
   level_ = &level;
   observation_count_ = observations.size();
-  objective_.Reset(problem_.model, level, observations, problem_.surroundings);
-  // A material that stretches springs back.
-  if (previous_vertices_ != nullptr && !problem_.options.material.stretchable) {
-    objective_.BendFrom(kLastingShare * level.ControlsOf(*previous_vertices_));
-  }
+  objective_.Reset(problem_, level, observations, previous_vertices_);
 }
 
 void ShapeFitter::Refine(const Positions& vertices) {
   Use(problem_.model.fine, inliers_);
   Positions controls = level_->ControlsOf(vertices);
-  objective_.weights = DefaultWeights(problem_, Stage::kSettle, inliers_.size(), noise_);
+  objective_.Configure({Stage::kSettle, noise_});
   Minimize(objective_, {.most_iterations = 1}, controls);
-  objective_.weights = DefaultWeights(problem_, Stage::kFinal, inliers_.size(), noise_);
+  objective_.Configure({Stage::kFinal, noise_});
   const StopRule rule{.least_gain = 0.5,
                       .cost_to_beat = minima_.empty() ? INFINITY : minima_.front().cost};
   const double cost = Minimize(objective_, rule, controls).cost;
@@ -63,7 +64,7 @@ void ShapeFitter::Refine(const Positions& vertices) {
 }
 
 void ShapeFitter::Explore(Positions start, std::vector<Minimum>& minima) {
-  objective_.weights = DefaultWeights(problem_, Stage::kSearch, observation_count_, noise_);
+  objective_.Configure({Stage::kSearch, noise_});
   const StopRule rule{.least_gain = 2, .cost_to_beat = ContendingCost(minima)};
   const double cost = Minimize(objective_, rule, start).cost;
   Record({cost, std::move(start)}, minima);
@@ -120,8 +121,8 @@ std::optional<Fit> ShapeFitter::Best() const {
   fit.noise = noise_;
   problem_.model.fine.Expand(fit.controls, fit.vertices);
   for (size_t i = 1; i < minima_.size(); ++i) {
-    // A cost is twice a log probability, but the model is too rough to be trusted that far.
-    const float odds = std::exp((minima_.front().cost - minima_[i].cost) / 8);
+    const float odds =
+        std::exp((minima_.front().cost - minima_[i].cost) / thresholds::shape::kCostPerLogOdds);
     fit.rivals.push_back({minima_[i].controls, odds});
   }
   return fit;

@@ -6,16 +6,20 @@
 #include <vector>
 
 #include "lamina/core/solve/fit.h"
+#include "lamina/core/solve/objective.h"
 
 namespace lamina {
 
-// It works in its thread's memory, so a thread uses one at a time.
+// It works in the problem's workspace, which serves one at a time.
 class ShapeFitter {
  public:
   // `previous_vertices`, unless null, is the shape a moment ago: most of its bending is expected to
   // last, which carries parts that the frame does not show. All arguments must outlive the fitter.
   ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
               const Positions* previous_vertices = nullptr);
+
+  // Forgets the minima so far, whose costs would not compare with the next.
+  void SetNoise(float noise);
 
   // Descends on the fine level from a shape that is close.
   void Refine(const Positions& vertices);

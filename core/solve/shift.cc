@@ -19,15 +19,14 @@ float ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> obse
     float squared_tolerance;
     float precision;
   };
-  thread_local std::vector<Sample> samples;
-  thread_local std::vector<float> xs, ys;
-  thread_local Positions displacements;
   if (observations.size() < 3) return 0;
 
   SmoothField field(model);
-  samples.clear();
-  xs.clear();
-  ys.clear();
+  std::vector<Sample> samples;
+  std::vector<float> xs, ys;
+  samples.reserve(kMostSamples);
+  xs.reserve(kMostSamples);
+  ys.reserve(kMostSamples);
   for (const Observation& observation : EvenSample(observations, kMostSamples)) {
     const Eigen::Vector3f position = PositionOf(observation, model, vertices);
     const Eigen::Vector2f offset = position.z() * observation.ray - position.head<2>();
@@ -57,6 +56,7 @@ float ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> obse
   }
 
   const Positions controls = field.Controls();
+  Positions displacements;
   model.coarse.Expand(controls, displacements);
   vertices += displacements;
   return controls.norm() / std::sqrt(controls.cols());

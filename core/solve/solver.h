@@ -1,28 +1,31 @@
-// Fits a shape to observations of which most may be wrong, by the method that the options name.
+// The one way into the solver: fits a shape to observations, by the method that the options name.
 #pragma once
 
-#include "lamina/core/solve/paper_solver.h"
-#include "lamina/core/solve/robust_solver.h"
-#include "lamina/core/solve/shape_fitter.h"
+#include <absl/status/statusor.h>
+
+#include <optional>
+#include <span>
+
+#include "lamina/core/solve/fit.h"
 
 namespace lamina {
 
-inline absl::StatusOr<Fit> Solve(const Problem& problem, std::span<const Observation> observations,
-                                 const Positions* previous_vertices = nullptr, bool audit = false) {
-  return problem.options.method == SolveMethod::kPaper
-             ? SolvePaper(problem, observations, previous_vertices)
-             : SolveRobust(problem, observations, previous_vertices, audit);
-}
+// Shapes are the model's vertices.
+struct SolveRequest {
+  std::span<const Observation> observations;
+  // A shape that is close. With it, the observations must be mostly right, and the caller judges
+  // the fit (see CheckFit). Without it most may be wrong, and a fit has passed every check.
+  const Positions* start = nullptr;
+  // With a start: the observations' noise. If empty, they are patches that state their own.
+  std::optional<float> noise = std::nullopt;
+  // The shape a moment ago. Most of its bending is expected to last, and without a start it
+  // replaces the search for one if it still fits.
+  const Positions* previous = nullptr;
+  // Whether other ways for the surface to lean compete with the start or the previous shape.
+  bool audit = false;
+};
 
-// Descends from `vertices`, which are close; see ShapeFitter. The result has no inliers, and is
-// empty if an observed point starts behind the camera.
-inline std::optional<Fit> Refine(const Problem& problem, std::span<const Observation> inliers,
-                                 const Positions& vertices, float noise,
-                                 const Positions* previous_vertices) {
-  if (problem.options.method == SolveMethod::kPaper) return RefinePaper(problem, inliers, vertices);
-  ShapeFitter fitter(problem, inliers, noise, previous_vertices);
-  fitter.Refine(vertices);
-  return fitter.Best();
-}
+// Fails with NotFound and the reason.
+absl::StatusOr<Fit> Solve(const Problem& problem, const SolveRequest& request);
 
 }  // namespace lamina

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lamina/core/solve/fit.h"
+#include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/synth/scene.h"
 
 namespace lamina {
@@ -39,7 +40,8 @@ struct SolverScene {
   std::vector<Observation> observations;
   SolveOptions options;
   Surroundings surroundings;
-  Problem problem{model, options, surroundings};
+  SolveWorkspace workspace;
+  Problem problem{model, options, surroundings, workspace};
 };
 
 }  // namespace lamina

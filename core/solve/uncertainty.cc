@@ -1,6 +1,6 @@
 #include "lamina/core/solve/uncertainty.h"
 
-#include "lamina/core/solve/weights.h"
+#include "lamina/core/solve/solve_workspace.h"
 
 namespace lamina {
 namespace {
@@ -9,11 +9,10 @@ namespace {
 Eigen::MatrixXf ControlCovariance(const Problem& problem, std::span<const Observation> inliers,
                                   const Fit& fit) {
   const Level& level = problem.model.fine;
-  Objective& objective = ThreadObjective();
-  objective.Reset(problem.model, level, inliers, problem.surroundings);
-  objective.weights = DefaultWeights(problem, Stage::kFinal, inliers.size(), fit.noise);
+  Objective& objective = problem.workspace.objective;
+  objective.Reset(problem, level, inliers);
   // Bends go on where they are not seen, further than the prior that fits best would have them.
-  objective.weights.bending /= 4;
+  objective.Configure({.noise = fit.noise, .bending = 0.25F});
   Positions column;
   objective.Cost(fit.controls);
   objective.Linearize(column);

@@ -2,10 +2,9 @@ lamina_library(synth
   SOURCES ball.cc deformation.cc errors.cc matches.cc scene.cc shapes.cc
   PUBLIC lamina_geometry)
 
-# Fills in the plain structs of core/vision's headers, and links none of its code.
 lamina_library(synth_render
   SOURCES encode.cc renderer.cc texture.cc video.cc
-  PUBLIC lamina_synth opencv_core
+  PUBLIC lamina_synth lamina_vision opencv_core
   PRIVATE opencv_imgproc PkgConfig::turbojpeg PkgConfig::spng)
 
 lamina_test(synth SOURCES scene_test.cc video_test.cc LINK lamina_synth_render)

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lamina/core/find/stage_seconds.h"
 #include "lamina/core/geometry/mesh.h"
 
 namespace lamina {
@@ -21,14 +22,6 @@ struct OutputSelection {
   bool control_vertices = false;
   bool inlier_mask = false;
   bool uncertainty = false;
-};
-
-// A stage that did not run has 0.
-struct StageSeconds {
-  double decode = 0;
-  double detect = 0;
-  double align = 0;
-  double solve = 0;
 };
 
 struct FrameResult {

@@ -4,10 +4,6 @@
 
 namespace lamina {
 
-Eigen::Matrix2Xf RaysOf(const Positions& points) {
-  return points.topRows<2>().array().rowwise() / points.row(2).array();
-}
-
 double MotionHistory::SecondsSinceLast(std::optional<double> timestamp) const {
   const bool increases = timestamp && last_timestamp_ && *timestamp - *last_timestamp_ > 1e-9;
   return increases ? *timestamp - *last_timestamp_ : interval_;

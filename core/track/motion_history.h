@@ -7,9 +7,6 @@
 
 namespace lamina {
 
-// Normalised image coordinates.
-Eigen::Matrix2Xf RaysOf(const Positions& points);
-
 // Shapes are the fine level's control vertices.
 class MotionHistory {
  public:

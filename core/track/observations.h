@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
+#include "lamina/core/prepare/template_parts.h"
 #include "lamina/core/solve/observation.h"
 #include "lamina/core/track/correspondence.h"
-#include "lamina/core/track/template_parts.h"
 
 namespace lamina {
 

@@ -1,7 +1,7 @@
 // Turns a fit into what the caller sees: the input's vertices, order and unit.
 #pragma once
 
-#include "lamina/core/track/frame_context.h"
+#include "lamina/core/find/frame_context.h"
 #include "lamina/core/track/frame_result.h"
 
 namespace lamina {

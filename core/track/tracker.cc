@@ -2,15 +2,16 @@
 
 #include <cmath>
 
+#include "lamina/core/find/image_search.h"
 #include "lamina/core/geometry/status.h"
+#include "lamina/core/geometry/stopwatch.h"
 #include "lamina/core/solve/solver.h"
-#include "lamina/core/track/image_search.h"
 #include "lamina/core/track/motion_history.h"
 #include "lamina/core/track/observations.h"
 #include "lamina/core/track/report.h"
 #include "lamina/core/track/smoother.h"
-#include "lamina/core/track/stopwatch.h"
 #include "lamina/core/track/trajectory_fit.h"
+#include "lamina/core/track/workspace_buffers.h"
 
 namespace lamina {
 namespace {
@@ -22,6 +23,11 @@ constexpr int kFramesBetweenAudits = 4;
 absl::Status CheckTimestamp(const FrameRequest& request) {
   if (std::isfinite(request.timestamp_seconds.value_or(0))) return absl::OkStatus();
   return InvalidArgument("the timestamp is not finite");
+}
+
+std::shared_ptr<Workspace> WorkspaceFor(const FrameRequest& request) {
+  if (request.workspace == nullptr) return BorrowWorkspace();
+  return {std::shared_ptr<void>(), request.workspace};  // Owns nothing.
 }
 
 Surroundings SurroundingsOf(const SolveOptions& options, double unit) {
@@ -44,7 +50,6 @@ struct Tracker::State {
   Camera camera;
   TrackerOptions options;
   Surroundings surroundings = SurroundingsOf(options.solve, parts.model.unit);
-  Problem problem{parts.model, options.solve, surroundings};
 
   MotionHistory history = {};
   Smoother smoother = {};
@@ -52,6 +57,10 @@ struct Tracker::State {
   int64_t frames = 0;
   int frames_lost = 0;
   float last_share = 1;
+
+  Problem ProblemIn(SolveWorkspace& workspace) const {
+    return {parts.model, options.solve, surroundings, workspace};
+  }
 
   bool IsAuditDue() const { return frames % kFramesBetweenAudits == 0; }
 
@@ -68,7 +77,8 @@ struct Tracker::State {
     ++frames_lost;
   }
 
-  void Accept(Sighted& sighted, const FrameRequest& request, FrameResult& result) {
+  void Accept(const Problem& problem, Sighted& sighted, const FrameRequest& request,
+              FrameResult& result) {
     const Stopwatch stopwatch(result.seconds.solve);
     Surroundings applied = surroundings;
     if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
@@ -88,8 +98,8 @@ struct Tracker::State {
     ++frames;
     frames_lost = 0;
     last_share = sighted.confirmed_share;
-    Report(parts, camera, {parts.model, options.solve, applied}, sighted, std::move(shown),
-           request.outputs, result);
+    Report(parts, camera, {parts.model, options.solve, applied, problem.workspace}, sighted,
+           std::move(shown), request.outputs, result);
   }
 };
 
@@ -138,13 +148,15 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
   search.last_share = state.last_share;
   search.audit = state.IsAuditDue();
   search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
-  thread_local FramePyramid frame;
+  const std::shared_ptr<Workspace> workspace = WorkspaceFor(request);
+  auto& [frame, scale_space, solve] = *workspace->buffers_;
+  const Problem problem = state.ProblemIn(solve);
   frame.Reset(image);
   FrameResult result;
   absl::StatusOr<Sighted> sighted =
-      FindInImage({state.parts, camera, state.problem, frame, result.seconds}, size, search);
+      FindInImage({state.parts, camera, problem, frame, scale_space, result.seconds}, size, search);
   if (sighted.ok()) {
-    state.Accept(*sighted, request, result);
+    state.Accept(problem, *sighted, request, result);
   } else if (absl::IsNotFound(sighted.status())) {
     state.Lose(sighted.status().message(), result);
   } else {
@@ -158,6 +170,8 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
   State& state = *state_;
   LAMINA_RETURN_IF_ERROR(CheckTimestamp(request));
   FrameResult result;
+  const std::shared_ptr<Workspace> workspace = WorkspaceFor(request);
+  const Problem problem = state.ProblemIn(workspace->buffers_->solve);
   ObservedCorrespondences observed;
   absl::StatusOr<Fit> fit;
   {
@@ -165,8 +179,9 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
     LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
     const Positions previous =
         state.history.empty() ? Positions() : state.VerticesOf(state.history.last());
-    fit = Solve(state.problem, observed.observations, state.history.empty() ? nullptr : &previous,
-                state.IsAuditDue());
+    fit = Solve(problem, {.observations = observed.observations,
+                          .previous = state.history.empty() ? nullptr : &previous,
+                          .audit = state.IsAuditDue()});
   }
   if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);
   if (!fit.ok()) {
@@ -181,7 +196,7 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
     for (const int i : fit->inliers) result.inlier_mask[observed.sources[i]] = true;
   }
   Sighted sighted{*std::move(fit), std::move(observed.observations)};
-  state.Accept(sighted, request, result);
+  state.Accept(problem, sighted, request, result);
   return result;
 }
 

@@ -12,6 +12,7 @@
 #include "lamina/core/track/correspondence.h"
 #include "lamina/core/track/frame_result.h"
 #include "lamina/core/track/surface_template.h"
+#include "lamina/core/track/workspace.h"
 #include "lamina/core/vision/image.h"
 
 namespace lamina {
@@ -34,10 +35,12 @@ struct FrameRequest {
   // Capture time on any clock. Without it frames count as evenly spaced.
   std::optional<double> timestamp_seconds = std::nullopt;
   OutputSelection outputs = {};
+  // Where to work. If null, the call borrows a workspace from a pool that the process shares.
+  Workspace* workspace = nullptr;
 };
 
-// Not thread-safe, but calls may come from changing threads. Working memory belongs to the calling
-// thread, so an idle tracker holds little more than its last shapes.
+// Not thread-safe, but calls may come from changing threads. Working memory is a Workspace's,
+// so an idle tracker holds little more than its last shapes.
 class Tracker {
  public:
   static absl::StatusOr<std::unique_ptr<Tracker>> Create(

@@ -1,6 +1,7 @@
 #include "lamina/core/track/trajectory_fit.h"
 
 #include "lamina/core/solve/solver.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
@@ -10,13 +11,13 @@ namespace {
 std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
                                                 std::span<const Observation> inliers,
                                                 const Fit& fit) {
-  // A slight dent is hard to see, but a surface that touches an obstacle surely has one.
-  constexpr float kClearance = 0.02F;
+  using namespace thresholds::trajectory;
   const SurfaceModel& model = problem.model;
   const SolveOptions stiff{.regularization_weight = 10,
                            .material = {.stretchable = true, .stretch_weight = 10}};
-  std::optional<Fit> rigid = Refine({model, stiff, {}}, inliers, fit.vertices, fit.noise, nullptr);
-  if (!rigid ||
+  absl::StatusOr<Fit> rigid =
+      Solve({model, stiff, {}, problem.workspace}, {inliers, &fit.vertices, fit.noise});
+  if (!rigid.ok() ||
       !ResolveContacts(problem.surroundings.barriers, kClearance, rigid->vertices).empty()) {
     return std::nullopt;
   }
@@ -25,8 +26,7 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
     excess += SquaredError(inlier, PositionOf(inlier, model, rigid->vertices)) -
               SquaredError(inlier, PositionOf(inlier, model, fit.vertices));
   }
-  // A free shape always fits a part of the noise: about one variance for each way it can move.
-  if (!(excess < 1.5 * model.fine.size() * fit.noise * fit.noise)) return std::nullopt;
+  if (!(excess < kMostExcess * model.fine.size() * fit.noise * fit.noise)) return std::nullopt;
   return rigid->controls.lazyProduct(model.fine.center_weights).cast<double>();
 }
 
@@ -39,13 +39,12 @@ std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
   const Surroundings with_line{problem.surroundings.barriers, FitLine()};
   if (!with_line.trajectory) return std::nullopt;
 
-  std::optional<Fit> held = Refine({problem.model, problem.options, with_line}, inliers,
-                                   fit.vertices, fit.noise, nullptr);
-  if (held) {
-    held->noise = fit.noise;
-    held->inliers = InliersOf(problem.model, observations, *held, kInlierGate);
-  }
-  if (!held || 4 * held->inliers.size() < 3 * inliers.size() ||
+  absl::StatusOr<Fit> held = Solve({problem.model, problem.options, with_line, problem.workspace},
+                                   {inliers, &fit.vertices, fit.noise});
+  if (held.ok())
+    held->inliers = InliersOf(problem.model, observations, *held, thresholds::shape::kMatchGate);
+  if (!held.ok() ||
+      held->inliers.size() < thresholds::trajectory::kLeastKeptShare * inliers.size() ||
       !CheckFit(problem, observations, *held).ok()) {
     *this = {};
     return std::nullopt;
@@ -62,8 +61,7 @@ void TrajectoryFit::Add(const Eigen::Vector3d& center) {
 }
 
 std::optional<Line> TrajectoryFit::FitLine() const {
-  constexpr int kLeastCount = 4;
-  constexpr double kLeastSpread = 0.05;
+  using namespace thresholds::trajectory;
   if (count_ < kLeastCount || scatter_.trace() < count_ * kLeastSpread * kLeastSpread) {
     return std::nullopt;
   }

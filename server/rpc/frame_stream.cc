@@ -19,7 +19,7 @@ grpc::ByteBuffer StreamResponse(v1::FrameResult result) {
 }  // namespace
 
 FrameStream::FrameStream(grpc::CallbackServerContext& context, std::shared_ptr<Session> session,
-                         Scheduler& workers, const Limits& limits, Metrics& metrics)
+                         Workers& workers, const Limits& limits, Metrics& metrics)
     : context_(context),
       session_(std::move(session)),
       workers_(workers),
@@ -77,13 +77,13 @@ void FrameStream::OnCancel() { Abort(absl::CancelledError("the stream was cancel
 
 void FrameStream::OnDone() { on_done_(shared_from_this()); }
 
-void FrameStream::ProcessOldest() {
+void FrameStream::ProcessOldest(WorkerMemory& memory) {
   std::unique_lock lock(mutex_);
   // The slot stays put meanwhile: only answered ones leave, and a deque does not move the others.
   if (Slot* slot = OldestWaiting()) {
     std::unique_ptr<QueuedFrame> frame = std::move(slot->frame);
     lock.unlock();
-    grpc::ByteBuffer response = StreamResponse(frame->Process(*session_, limits_));
+    grpc::ByteBuffer response = StreamResponse(frame->Process(*session_, limits_, memory));
     frame.reset();
     lock.lock();
     slot->response.Swap(&response);
@@ -118,7 +118,9 @@ void FrameStream::Advance() {
   if (finished_) return;
   if (!scheduled_ && OldestWaiting() != nullptr) {
     scheduled_ = true;
-    workers_.Post(session_->lane(), [self = shared_from_this()] { self->ProcessOldest(); });
+    workers_.Post(session_->lane(), [self = shared_from_this()](WorkerMemory& memory) {
+      self->ProcessOldest(memory);
+    });
   }
   if (!writing_since_ && !aborted_ && !slots_.empty() && slots_.front().response.Valid()) {
     writing_since_ = Clock::now();

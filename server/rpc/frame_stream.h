@@ -24,7 +24,7 @@ class FrameStream final : public RawStreamReactor,
                           public std::enable_shared_from_this<FrameStream> {
  public:
   FrameStream(grpc::CallbackServerContext& context, std::shared_ptr<Session> session,
-              Scheduler& workers, const Limits& limits, Metrics& metrics);
+              Workers& workers, const Limits& limits, Metrics& metrics);
 
   // Begins to read. The caller keeps the stream alive until `on_done`, when gRPC is done with it.
   using DoneCallback = std::function<void(const std::shared_ptr<FrameStream>&)>;
@@ -49,7 +49,7 @@ class FrameStream final : public RawStreamReactor,
   void OnCancel() override;
   void OnDone() override;
 
-  void ProcessOldest();
+  void ProcessOldest(WorkerMemory& memory);
   // These need the mutex.
   void Accept(std::unique_ptr<QueuedFrame> frame);
   Slot* OldestWaiting();
@@ -59,7 +59,7 @@ class FrameStream final : public RawStreamReactor,
 
   grpc::CallbackServerContext& context_;
   const std::shared_ptr<Session> session_;
-  Scheduler& workers_;
+  Workers& workers_;
   const Limits& limits_;
   Metrics& metrics_;
   DoneCallback on_done_;

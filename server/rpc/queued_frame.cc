@@ -12,27 +12,26 @@ namespace lamina::server {
 namespace {
 
 absl::StatusOr<FrameResult> Track(const FrameMessage& message, Tracker& tracker,
-                                  const Limits& limits) {
-  // Kept by the worker, so that a frame causes no page faults.
-  thread_local std::vector<uint8_t> scratch;
-  thread_local v1::Correspondences packed;
-
+                                  const Limits& limits, WorkerMemory& memory) {
   LAMINA_RETURN_IF_ERROR(message.status());
   const v1::Frame& frame = message.header();
+  FrameRequest request = RequestOf(frame);
+  request.workspace = &memory.workspace;
   if (frame.has_image()) {
     LAMINA_ASSIGN_OR_RETURN(ImageView image, FromProto(frame.image()));
-    image.bytes = message.ImageBytes(scratch);
+    image.bytes = message.ImageBytes(memory.message_bytes);
     LAMINA_RETURN_IF_ERROR(CheckImage(image, limits).status());
-    return tracker.Process(image, RequestOf(frame));
+    return tracker.Process(image, request);
   }
   if (!frame.has_correspondences()) {
     return InvalidArgument("the frame has neither an image nor correspondences");
   }
-  LAMINA_RETURN_IF_ERROR(message.ParseCorrespondences(packed, scratch));
+  v1::Correspondences& packed = memory.correspondences;
+  LAMINA_RETURN_IF_ERROR(message.ParseCorrespondences(packed, memory.message_bytes));
   LAMINA_RETURN_IF_ERROR(
       CheckLimit("matches", packed.pixels_size() / 2, limits.max_matches, "--max-matches"));
   LAMINA_ASSIGN_OR_RETURN(const std::vector<Correspondence> matches, FromProto(packed));
-  return tracker.Process(matches, RequestOf(frame));
+  return tracker.Process(matches, request);
 }
 
 }  // namespace
@@ -42,12 +41,12 @@ QueuedFrame::QueuedFrame(grpc::ByteBuffer& request, Metrics& metrics)
   metrics_.queued_frames.Increment();
 }
 
-v1::FrameResult QueuedFrame::Process(Session& session, const Limits& limits) {
+v1::FrameResult QueuedFrame::Process(Session& session, const Limits& limits, WorkerMemory& memory) {
   const double queue_seconds = LeaveQueue();
   v1::FrameResult result;
   session.WithTracker([&](Tracker& tracker) {
     const absl::StatusOr<FrameResult> tracked =
-        Guarded([&] { return Track(message_, tracker, limits); });
+        Guarded([&] { return Track(message_, tracker, limits, memory); });
     if (tracked.ok()) {
       result = ToProto(*tracked);
       return;

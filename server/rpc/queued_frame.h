@@ -5,6 +5,7 @@
 
 #include "lamina/server/observe/metrics.h"
 #include "lamina/server/rpc/frame_message.h"
+#include "lamina/server/rpc/workers.h"
 #include "lamina/server/session/session.h"
 
 namespace lamina::server {
@@ -20,7 +21,7 @@ class QueuedFrame {
   bool live() const { return message_.live(); }
 
   // Call at most one of these, once. Process must run on the session's lane.
-  v1::FrameResult Process(Session& session, const Limits& limits);
+  v1::FrameResult Process(Session& session, const Limits& limits, WorkerMemory& memory);
   v1::FrameResult Drop();
 
  private:

@@ -43,7 +43,7 @@ Service::Service(const ServerOptions& options, Authenticator authenticator, Metr
       metrics_(metrics),
       sessions_(options, metrics),
       templates_(options.limits, metrics),
-      workers_({.threads = options.workers}) {}
+      workers_(options.workers) {}
 
 void Service::Expire() {
   const Clock::time_point cutoff = Clock::now() - FromSeconds(options_.idle_timeout_seconds);
@@ -76,19 +76,20 @@ grpc::ServerUnaryReactor* Service::Unary(Rpc rpc, const grpc::CallbackServerCont
 grpc::ServerUnaryReactor* Service::CreateSession(grpc::CallbackServerContext* context,
                                                  const grpc::ByteBuffer* request,
                                                  grpc::ByteBuffer* response) {
-  return Unary(Rpc::kCreateSession, *context, response,
-               [&](const SessionKey& key, const Call& call) {
-                 auto place = TakePlace(creations_, "sessions being created",
-                                        options_.limits.max_sessions, "--max-sessions");
-                 if (!place.ok()) return place.status();
-                 workers_.Post(creation_lane_, [this, key, call, bytes = *request,
-                                                place = *std::move(place)]() mutable {
-                   if (call->answered()) return;
-                   call->FailIfError(
-                       Guarded([&] { return ParseAndCreate(key, bytes, std::move(place), call); }));
-                 });
-                 return absl::OkStatus();
-               });
+  return Unary(
+      Rpc::kCreateSession, *context, response, [&](const SessionKey& key, const Call& call) {
+        auto place = TakePlace(creations_, "sessions being created", options_.limits.max_sessions,
+                               "--max-sessions");
+        if (!place.ok()) return place.status();
+        workers_.Post(
+            creation_lane_, [this, key, call, bytes = *request,
+                             place = *std::move(place)](WorkerMemory& /*memory*/) mutable {
+              if (call->answered()) return;
+              call->FailIfError(
+                  Guarded([&] { return ParseAndCreate(key, bytes, std::move(place), call); }));
+            });
+        return absl::OkStatus();
+      });
 }
 
 absl::Status Service::ParseAndCreate(const SessionKey& key, grpc::ByteBuffer& bytes,
@@ -141,15 +142,15 @@ absl::Status Service::QueueFrame(const SessionKey& key, grpc::ByteBuffer bytes, 
                           TakePlace(session->waiting_calls(), "calls waiting on this session",
                                     options_.limits.max_queued_frames, "--max-queued-frames"));
   // A pair ends its members in reverse, so the counter's owner outlives the place.
-  workers_.Post(session->lane(),
-                [this, call, held = std::pair(session, std::move(place)),
-                 frame = std::make_shared<QueuedFrame>(bytes, metrics_)]() mutable {
-                  held.second.reset();
-                  if (call->answered()) return;
-                  v1::ProcessFrameResponse answer;
-                  *answer.mutable_result() = frame->Process(*held.first, options_.limits);
-                  call->Reply(answer);
-                });
+  workers_.Post(session->lane(), [this, call, held = std::pair(session, std::move(place)),
+                                  frame = std::make_shared<QueuedFrame>(bytes, metrics_)](
+                                     WorkerMemory& memory) mutable {
+    held.second.reset();
+    if (call->answered()) return;
+    v1::ProcessFrameResponse answer;
+    *answer.mutable_result() = frame->Process(*held.first, options_.limits, memory);
+    call->Reply(answer);
+  });
   return absl::OkStatus();
 }
 

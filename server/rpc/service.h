@@ -75,7 +75,7 @@ class Service final : public RawService {
   // All CreateSession calls together get the share of one session.
   const std::shared_ptr<Scheduler::Lane> creation_lane_ = std::make_shared<Scheduler::Lane>();
   // Last, because its tasks use all of the above.
-  Scheduler workers_;
+  Workers workers_;
 };
 
 }  // namespace lamina::server

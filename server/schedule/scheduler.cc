@@ -11,7 +11,7 @@ namespace lamina::server {
 
 Scheduler::Scheduler(Options options) : options_(std::move(options)), wakes_(options_.threads) {
   threads_.reserve(wakes_.size());
-  for (std::condition_variable& wake : wakes_) threads_.emplace_back([this, &wake] { Work(wake); });
+  for (int i = 0; i < options_.threads; ++i) threads_.emplace_back([this, i] { Work(i); });
 }
 
 void Scheduler::Post(const std::shared_ptr<Lane>& lane, Task task) {
@@ -42,7 +42,8 @@ void Scheduler::Stop() {
   }
 }
 
-void Scheduler::Work(std::condition_variable& wake) {
+void Scheduler::Work(int thread) {
+  std::condition_variable& wake = wakes_[thread];
   pthread_setname_np(pthread_self(), options_.name.c_str());
   if (options_.niceness != 0) {
     setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + options_.niceness);
@@ -50,7 +51,7 @@ void Scheduler::Work(std::condition_variable& wake) {
   std::unique_lock lock(mutex_);
   while (!stopped_) {
     if (ReadyLanes* lanes = Next()) {
-      RunOneTask(*lanes, lock);
+      RunOneTask(thread, *lanes, lock);
     } else {
       idle_.push_back(&wake);
       wake.wait(lock);  // NOLINT(bugprone-spuriously-wake-up-functions): the loop looks again.
@@ -59,7 +60,7 @@ void Scheduler::Work(std::condition_variable& wake) {
   }
 }
 
-void Scheduler::RunOneTask(ReadyLanes& lanes, std::unique_lock<std::mutex>& lock) {
+void Scheduler::RunOneTask(int thread, ReadyLanes& lanes, std::unique_lock<std::mutex>& lock) {
   std::shared_ptr<Lane> lane = std::move(lanes.extract(lanes.begin()).mapped());
   Task task = std::move(lane->tasks_.front());
   lane->tasks_.pop_front();
@@ -70,7 +71,7 @@ void Scheduler::RunOneTask(ReadyLanes& lanes, std::unique_lock<std::mutex>& lock
 
   const Clock::time_point start = options_.now();
   lock.unlock();
-  task();
+  task(thread);
   task = nullptr;
   lock.lock();
   const Clock::time_point end = options_.now();

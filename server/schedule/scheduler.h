@@ -29,8 +29,8 @@ inline Clock::duration FromSeconds(double seconds) {
 // about, those with long tasks leave one thread to them. Thread-safe.
 class Scheduler {
  public:
-  // Must not throw.
-  using Task = std::function<void()>;
+  // Is told which thread runs it, counted from 0. Must not throw.
+  using Task = std::function<void(int thread)>;
 
   struct Options {
     int threads = 1;
@@ -58,6 +58,9 @@ class Scheduler {
   ~Scheduler() { Stop(); }
 
   void Post(const std::shared_ptr<Lane>& lane, Task task);
+  void Post(const std::shared_ptr<Lane>& lane, std::function<void()> task) {
+    Post(lane, [task = std::move(task)](int /*thread*/) { task(); });
+  }
 
   // Waits for the running tasks and discards the others, also those posted later. Not for tasks,
   // nor for two threads at once.
@@ -66,8 +69,8 @@ class Scheduler {
  private:
   using ReadyLanes = std::multimap<Clock::duration, std::shared_ptr<Lane>>;
 
-  void Work(std::condition_variable& wake);
-  void RunOneTask(ReadyLanes& lanes, std::unique_lock<std::mutex>& lock);
+  void Work(int thread);
+  void RunOneTask(int thread, ReadyLanes& lanes, std::unique_lock<std::mutex>& lock);
   void MakeReady(std::shared_ptr<Lane> lane);
   // The set whose first lane is next, or null if none may run.
   ReadyLanes* Next();

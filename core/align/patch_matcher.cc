@@ -1,0 +1,70 @@
+#include "lamina/core/align/patch_matcher.h"
+
+#include <Eigen/LU>
+
+#include "lamina/core/align/patch_alignment.h"
+#include "lamina/core/align/thresholds.h"
+
+namespace lamina {
+namespace {
+
+template <int kRows>
+Eigen::Vector<float, kRows> ValueAt(const Patch::Anchor& anchor,
+                                    const Eigen::Matrix<float, kRows, Eigen::Dynamic>& vertices) {
+  return anchor.weights[0] * vertices.col(anchor.vertices[0]) +
+         anchor.weights[1] * vertices.col(anchor.vertices[1]) +
+         anchor.weights[2] * vertices.col(anchor.vertices[2]);
+}
+
+// Whether the patch shows its front, at an angle at which the frame still resolves it.
+bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
+  const float area = warp.slope.determinant() * (patch.mirrored ? -1 : 1);
+  return area > thresholds::patch::kLeastAspect * warp.slope.squaredNorm();
+}
+
+}  // namespace
+
+void MatchPatches(const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
+                  const Camera& camera, const GreyImage& image, const MatchSettings& settings,
+                  PatchMatches& matches) {
+  matches.observations.clear();
+  matches.in_view = 0;
+  matches.likeness = 0;
+  const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
+  for (size_t i = 0; i < count; ++i) {
+    const Patch& patch = level.patches[i * level.patches.size() / count];
+    const Eigen::Vector3f center = ValueAt(patch.anchors[0], vertices);
+    if (!(center.z() > 0) || depths.Hides(center)) continue;
+
+    // Within a patch, the lens is as good as linear.
+    const Eigen::Vector2f ray = center.head<2>() / center.z();
+    const Eigen::Matrix2f pixels_per_ray =
+        camera.PixelJacobian(ray.cast<double>()).cast<float>() / image.reduction;
+    std::array<Eigen::Vector2f, 5> pixels;
+    pixels[0] = image.FromFull(camera.PixelFromNormalized(ray.cast<double>())).cast<float>();
+    for (size_t k = 1; k < pixels.size(); ++k) {
+      const Eigen::Vector3f position = ValueAt(patch.anchors[k], vertices);
+      pixels[k] = pixels[0] + pixels_per_ray * (position.head<2>() / position.z() - ray);
+    }
+    const PatchWarp warp = PatchWarp::Through(pixels);
+    if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) continue;
+
+    ++matches.in_view;
+    std::optional<PatchTexture> streaked;
+    if (settings.exposure > 0) {
+      const Eigen::Vector2f streak = settings.exposure * warp.slope.inverse() * pixels_per_ray *
+                                     ValueAt(patch.anchors[0], *settings.motion);
+      if (streak.squaredNorm() > 1) streaked = StreakedTexture(patch.surround, streak);
+    }
+    const PatchTexture& texture = streaked ? *streaked : patch.texture;
+    if (const auto aligned = AlignPatch(image.pixels, texture, warp, settings.precision)) {
+      matches.likeness += aligned->likeness;
+      matches.observations.push_back(
+          {patch.facet, patch.anchors[0].weights,
+           ray + pixels_per_ray.inverse() * (aligned->center - warp.center),
+           pixels_per_ray.transpose() * aligned->information * pixels_per_ray});
+    }
+  }
+}
+
+}  // namespace lamina

@@ -1,0 +1,34 @@
+// Looks for a level's patches in a frame, near where a shape puts them.
+#pragma once
+
+#include <climits>
+#include <vector>
+
+#include "lamina/core/align/depth_map.h"
+#include "lamina/core/align/patches.h"
+#include "lamina/core/decode/decode.h"
+#include "lamina/core/solve/observation.h"
+
+namespace lamina {
+
+struct PatchMatches {
+  std::vector<Observation> observations;  // Their noise is 1.
+  int in_view = 0;     // Of the patches tried, those that the shape says the frame must show.
+  float likeness = 0;  // The sum of the matched patches', see PatchAlignment.
+};
+
+struct MatchSettings {
+  int most_patches = INT_MAX;  // An even sample of the level's is tried.
+  float precision = 0.25F;     // See AlignPatch.
+  // How far each vertex's ray moved since the frame before, and the share of that during which the
+  // shutter was open.
+  const Eigen::Matrix2Xf* motion = nullptr;
+  float exposure = 0;
+};
+
+// Leaves out patches that face away, are hidden by the surface itself or reach out of the image.
+void MatchPatches(const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
+                  const Camera& camera, const GreyImage& image, const MatchSettings& settings,
+                  PatchMatches& matches);
+
+}  // namespace lamina

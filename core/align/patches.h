@@ -1,0 +1,38 @@
+// Small squares of the surface's appearance, at a ladder of scales, ready to be aligned with
+// frames.
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <vector>
+
+#include "lamina/core/align/patch_texture.h"
+#include "lamina/core/appearance/appearance.h"
+#include "lamina/core/geometry/clean_mesh.h"
+
+namespace lamina {
+
+struct Patch {
+  // A point of the clean mesh.
+  struct Anchor {
+    Face vertices;
+    Eigen::Vector3f weights;
+  };
+  int facet;  // The centre's.
+  // The centre, then the middles of the left, right, top and bottom sides.
+  std::array<Anchor, 5> anchors;
+  bool mirrored;  // Whether a camera in front of the surface sees it mirrored.
+  PatchTexture texture;
+  PatchSurround surround;
+};
+
+struct PatchLevel {
+  float spacing;  // Between samples on the surface, as a share of the square root of its area.
+  std::vector<Patch> patches;
+};
+
+// The finest first, each with √2 times the spacing of the one before. A level has at most about 600
+// patches, spread evenly over what has texture. `appearance` is of the mesh `mesh` was made from.
+std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh);
+
+}  // namespace lamina

@@ -1,0 +1,34 @@
+// What decides whether a patch is found in a frame, and how far its position is trusted.
+#pragma once
+
+namespace lamina::thresholds::patch {
+
+// RMS grey levels about the samples' best plane, in the template and in the frame. Any less is
+// noise.
+inline constexpr float kLeastTemplateContrast = 1.5F;
+inline constexpr float kLeastFrameContrast = 0.5F;
+// Samples any closer than this would see detail that the frame lacks.
+inline constexpr float kLeastSpacingPx = 1.2F;
+// A patch's area in the frame over the sum of its squared sides: 0.5 head-on, and this at 80°,
+// past which the frame no longer resolves it.
+inline constexpr float kLeastAspect = 0.17F;
+// A patch is hidden if the surface is this much nearer in its cell of the depth map, in the model's
+// unit. That is more than a steep surface rises within half a cell.
+inline constexpr float kHidingMargin = 0.08F;
+// The share of the frame's energy that an aligned patch may leave unexplained. Clutter leaves more.
+inline constexpr float kMostUnexplained = 0.4F;
+// Even a perfect match counts as leaving this share: the mesh is not quite the surface.
+inline constexpr float kLeastUnexplained = 0.02F;
+// Neighbouring samples share their errors, so of its 64 a patch has this many independent ones.
+inline constexpr float kIndependentSamples = 15;
+// However sharp the frame, the mesh follows the surface only this closely, in the model's unit, and
+// by the second less closely where P cannot bend the template's wrinkles. Trusting the patches
+// further would trade the surface's lengths, and so its depth, for a closer fit.
+inline constexpr float kModelError = 3e-4F;
+inline constexpr float kWrinkleError = 2e-3F;
+// A coarse level guides the mesh if this many patches match, and one in so many of those in view.
+// Fewer are more likely chance.
+inline constexpr int kLeastGuides = 4;
+inline constexpr int kMostPatchesPerGuide = 7;
+
+}  // namespace lamina::thresholds::patch

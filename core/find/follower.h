@@ -1,0 +1,22 @@
+// Brings a guessed shape into register with a frame, and checks the result against the frame.
+//
+// Every patch is compared with the template, never with an earlier frame, so nothing can drift.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include "lamina/core/find/frame_context.h"
+
+namespace lamina {
+
+struct Guess {
+  const Positions& vertices;
+  const Positions* last_vertices =
+      nullptr;         // Those of the frame before, if the guess is from them.
+  bool audit = false;  // Whether other ways for the surface to lean compete with the guess's.
+};
+
+// Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.
+absl::StatusOr<Sighted> Follow(const FrameContext& context, const Guess& guess);
+
+}  // namespace lamina

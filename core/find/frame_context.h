@@ -1,0 +1,30 @@
+// What the steps of finding the surface in a frame share.
+#pragma once
+
+#include <vector>
+
+#include "lamina/core/decode/frame_pyramid.h"
+#include "lamina/core/find/stage_seconds.h"
+#include "lamina/core/prepare/template_parts.h"
+#include "lamina/core/solve/fit.h"
+
+namespace lamina {
+
+struct FrameContext {
+  const TemplateParts& parts;
+  const Camera& camera;
+  const Problem& problem;
+  FramePyramid& frame;
+  ScaleSpace& scale_space;
+  StageSeconds& seconds;
+};
+
+// A fit, and what it was fitted to.
+struct Sighted {
+  Fit fit;
+  std::vector<Observation> observations;
+  // Of the patches that the shape puts in view, the share that is found where it puts them.
+  float confirmed_share = 1;
+};
+
+}  // namespace lamina

@@ -1,0 +1,77 @@
+#include "lamina/core/find/image_search.h"
+
+#include <algorithm>
+
+#include "lamina/core/find/thresholds.h"
+#include "lamina/core/geometry/status.h"
+#include "lamina/core/geometry/stopwatch.h"
+#include "lamina/core/solve/solver.h"
+
+namespace lamina {
+namespace {
+
+absl::StatusOr<std::vector<Observation>> DetectKeypoints(const FrameContext& context,
+                                                         const ImageSize& size,
+                                                         const DetectRequest& request) {
+  constexpr int kLongestSide = 1000;
+  int reduction = 1;
+  while (std::max(size.width, size.height) > reduction * kLongestSide) reduction *= 2;
+  {
+    const Stopwatch stopwatch(context.seconds.decode);
+    LAMINA_RETURN_IF_ERROR(context.frame.Decode({.reduction = std::min(reduction, 8)}));
+  }
+  const Stopwatch stopwatch(context.seconds.detect);
+  const GreyImage& image = context.frame.OctaveFor(reduction);
+  std::vector<Observation> observations;
+  for (const DetectedMatch& match :
+       context.parts.detector->Detect(image.pixels, request, context.scale_space)) {
+    const std::optional<SurfacePoint> point = context.parts.clean.PointFromInput(match.point);
+    if (!point) continue;
+    if (auto observation = Observe(*point, image.ToFull(match.pixel), context.camera)) {
+      observation->information /= image.reduction * image.reduction;
+      observations.push_back(*observation);
+    }
+  }
+  return observations;
+}
+
+absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const ImageSize& size,
+                                        const DetectRequest& request) {
+  LAMINA_ASSIGN_OR_RETURN(const std::vector<Observation> keypoints,
+                          DetectKeypoints(context, size, request));
+  const absl::StatusOr<Fit> start =
+      Timed(context.seconds.solve, [&] { return Solve(context.problem, {keypoints}); });
+  if (!start.ok()) {
+    return absl::NotFoundError(
+        absl::StrCat("the detector's keypoints: ", start.status().message()));
+  }
+  return Follow(context, {.vertices = start->vertices, .audit = true});
+}
+
+}  // namespace
+
+absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
+                                    const ImageSearch& search) {
+  using namespace thresholds::frame;
+  const float good_share = std::max(kSuddenDrop * search.last_share, search.audit ? kPoorShare : 0);
+  absl::StatusOr<Sighted> best = absl::NotFoundError("");
+  const auto consider = [&](absl::StatusOr<Sighted> candidate) {
+    const bool better =
+        !best.ok() || (candidate.ok() && candidate->fit.inliers.size() >
+                                             kConvincingFactor * best->fit.inliers.size());
+    if (better || (!candidate.ok() && !absl::IsNotFound(candidate.status()))) {
+      best = std::move(candidate);
+    }
+    return best.ok() ? best->confirmed_share >= good_share : !absl::IsNotFound(best.status());
+  };
+  for (const Positions* guess : {&search.predicted, &search.last}) {
+    if (guess->size() == 0) continue;
+    absl::StatusOr<Sighted> followed = Follow(context, {*guess, &search.last, search.audit});
+    if (followed.ok()) followed->fit.tracked = true;
+    if (consider(std::move(followed))) return best;
+  }
+  consider(DetectAndFollow(context, size, search.detection));
+  return best;
+}
+
+}  // namespace lamina

@@ -1,0 +1,23 @@
+// Finds the surface in one frame: near where it was, or else anywhere.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include "lamina/core/find/follower.h"
+
+namespace lamina {
+
+struct ImageSearch {
+  // The vertices in the frame before, and where their motion takes them; empty if unknown.
+  Positions last;
+  Positions predicted;
+  float last_share = 1;  // The confirmed share of the frame before.
+  bool audit = false;    // See Guess.
+  DetectRequest detection;
+};
+
+// Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.
+absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
+                                    const ImageSearch& search);
+
+}  // namespace lamina

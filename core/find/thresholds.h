@@ -1,0 +1,25 @@
+// What decides whether the surface is found in a frame, or lost. A share is of the patches that the
+// shape puts in view, and counts those that are found where it puts them.
+#pragma once
+
+namespace lamina::thresholds::frame {
+
+// A shape stands with this many patches and this share. Another picture in the surface's place
+// stays below both, and a hand may still cover most of it.
+inline constexpr int kLeastPatches = 20;
+inline constexpr float kLeastShare = 0.25F;
+// With less than this share aligned, a fit is not worth trying.
+inline constexpr float kLeastAlignedShare = kLeastShare / 2;
+// Another pass may win back a part that the guess had too far from its place. It is not tried above
+// this share, nor after a pass that gained less than the second.
+inline constexpr float kAmpleShare = 0.85F;
+inline constexpr float kWorthwhileGain = 0.03F;
+// Detection gives a second opinion if the share falls below this part of the last frame's, which is
+// more often a part that slipped than one that was covered, or if an audit finds it below the
+// second.
+inline constexpr float kSuddenDrop = 0.7F;
+inline constexpr float kPoorShare = 0.4F;
+// A second opinion wins with this many times the inliers. Any fewer would be no reason to jump.
+inline constexpr double kConvincingFactor = 1.05;
+
+}  // namespace lamina::thresholds::frame

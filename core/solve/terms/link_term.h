@@ -1,0 +1,84 @@
+// What the terms on a lattice's links share: all but the law that ties a link's cost to its strain.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "lamina/core/solve/terms/term.h"
+
+namespace lamina {
+
+// For a link of weight 1 and length 1.
+struct LinkResponse {
+  float tension;    // Half the cost's derivative by the strain.
+  float stiffness;  // What stands for half the second derivative.
+};
+
+// `Law` derives from this, and has float CostAt(strain) and LinkResponse ResponseAt(strain).
+template <typename Law>
+class LinkTerm : public Term {
+ public:
+  double Cost(const ShapeState& shape) final {
+    double sum = 0;
+    for (const Link& link : links_) {
+      sum += link.weight * law().CostAt(SpanOf(link, shape.points).norm() / link.length - 1);
+    }
+    return sum;
+  }
+
+  void Linearize(const ShapeState& shape, Linearization& sum) final {
+    constexpr float kShortestLink = 1e-9F;
+    states_.resize(links_.size());
+    for (int i = 0; i < std::ssize(links_); ++i) {
+      const Link& link = links_[i];
+      const Eigen::Vector3f span = SpanOf(link, shape.points);
+      const float length = std::max(span.norm(), kShortestLink);
+      const Eigen::Vector3f direction = span * (1 / length);
+      const float inverse_rest = 1 / link.length;
+      const LinkResponse response = law().ResponseAt((length - link.length) * inverse_rest);
+      const float tension = link.weight * inverse_rest * response.tension;
+      const float along = link.weight * inverse_rest * inverse_rest * response.stiffness;
+      // A taut link resists moving sideways, too. A slack one would make the matrix indefinite.
+      const float sideways = std::max(0.0F, tension / length);
+      const Block block = (along - sideways) * OuterBlock(direction) + sideways * kIdentityBlock;
+      sum.by_points.col(link.to) += tension * direction;
+      sum.by_points.col(link.from) -= tension * direction;
+      sum.matrix.point_block(link.from) += block;
+      sum.matrix.point_block(link.to) += block;
+      sum.matrix.link_block(i) -= block;
+      states_[i] = {direction, length, along};
+    }
+  }
+
+  // A link that turns grows.
+  void AddCurvature(const Positions& step, Positions& by_points) const final {
+    const State* state = states_.data();
+    for (const Link& link : links_) {
+      const auto& [direction, length, stiffness] = *state++;
+      const Eigen::Vector3f change = SpanOf(link, step);
+      const float growth = (length * direction + change).norm() - length - change.dot(direction);
+      by_points.col(link.to) += stiffness * growth * direction;
+      by_points.col(link.from) -= stiffness * growth * direction;
+    }
+  }
+
+ protected:
+  void UseLinksOf(const Level& level) { links_ = level.lattice.links; }
+
+ private:
+  struct State {
+    Eigen::Vector3f direction;
+    float length;
+    float stiffness;  // Per squared length.
+  };
+
+  static Eigen::Vector3f SpanOf(const Link& link, const Positions& points) {
+    return points.col(link.to) - points.col(link.from);
+  }
+  const Law& law() const { return static_cast<const Law&>(*this); }
+
+  std::span<const Link> links_;
+  std::vector<State> states_;
+};
+
+}  // namespace lamina
