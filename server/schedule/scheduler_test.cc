@@ -26,7 +26,7 @@ class SchedulerTest : public testing::Test {
 
   // Posts a task of this length, which decides whether `then` counts as heavy.
   void Spend(Scheduler& scheduler, const std::shared_ptr<Scheduler::Lane>& lane, int ms,
-             Scheduler::Task then) {
+             std::function<void()> then) {
     scheduler.Post(lane, [this, ms] { now_ms_ += ms; });
     scheduler.Post(lane, std::move(then));
   }
