@@ -8,14 +8,6 @@
 namespace lamina {
 namespace {
 
-template <int kRows>
-Eigen::Vector<float, kRows> ValueAt(const Patch::Anchor& anchor,
-                                    const Eigen::Matrix<float, kRows, Eigen::Dynamic>& vertices) {
-  return anchor.weights[0] * vertices.col(anchor.vertices[0]) +
-         anchor.weights[1] * vertices.col(anchor.vertices[1]) +
-         anchor.weights[2] * vertices.col(anchor.vertices[2]);
-}
-
 // Whether the patch shows its front, at an angle at which the frame still resolves it.
 bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
   const float area = warp.slope.determinant() * (patch.mirrored ? -1 : 1);
@@ -24,7 +16,7 @@ bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
 
 }  // namespace
 
-void MatchPatches(const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
+void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
                   const Camera& camera, const GreyImage& image, const MatchSettings& settings,
                   PatchMatches& matches) {
   matches.observations.clear();
@@ -33,7 +25,7 @@ void MatchPatches(const PatchLevel& level, const Positions& vertices, const Dept
   const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
   for (size_t i = 0; i < count; ++i) {
     const Patch& patch = level.patches[i * level.patches.size() / count];
-    const Eigen::Vector3f center = ValueAt(patch.anchors[0], vertices);
+    const Eigen::Vector3f center = PositionOf(patch.anchors[0], model.faces, vertices);
     if (!(center.z() > 0) || depths.Hides(center)) continue;
 
     // Within a patch, the lens is as good as linear.
@@ -43,7 +35,7 @@ void MatchPatches(const PatchLevel& level, const Positions& vertices, const Dept
     std::array<Eigen::Vector2f, 5> pixels;
     pixels[0] = image.FromFull(camera.PixelFromNormalized(ray.cast<double>())).cast<float>();
     for (size_t k = 1; k < pixels.size(); ++k) {
-      const Eigen::Vector3f position = ValueAt(patch.anchors[k], vertices);
+      const Eigen::Vector3f position = PositionOf(patch.anchors[k], model.faces, vertices);
       pixels[k] = pixels[0] + pixels_per_ray * (position.head<2>() / position.z() - ray);
     }
     const PatchWarp warp = PatchWarp::Through(pixels);
@@ -53,14 +45,14 @@ void MatchPatches(const PatchLevel& level, const Positions& vertices, const Dept
     std::optional<PatchTexture> streaked;
     if (settings.exposure > 0) {
       const Eigen::Vector2f streak = settings.exposure * warp.slope.inverse() * pixels_per_ray *
-                                     ValueAt(patch.anchors[0], *settings.motion);
+                                     ((*settings.motion)(Eigen::all, model.faces[patch.anchors[0].facet]) * patch.anchors[0].barycentric);
       if (streak.squaredNorm() > 1) streaked = StreakedTexture(patch.surround, streak);
     }
     const PatchTexture& texture = streaked ? *streaked : patch.texture;
     if (const auto aligned = AlignPatch(image.pixels, texture, warp, settings.precision)) {
       matches.likeness += aligned->likeness;
       matches.observations.push_back(
-          {patch.facet, patch.anchors[0].weights,
+          {patch.anchors[0],
            ray + pixels_per_ray.inverse() * (aligned->center - warp.center),
            pixels_per_ray.transpose() * aligned->information * pixels_per_ray});
     }

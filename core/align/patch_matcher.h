@@ -27,7 +27,7 @@ struct MatchSettings {
 };
 
 // Leaves out patches that face away, are hidden by the surface itself or reach out of the image.
-void MatchPatches(const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
+void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
                   const Camera& camera, const GreyImage& image, const MatchSettings& settings,
                   PatchMatches& matches);
 

@@ -6,6 +6,7 @@
 
 #include "lamina/core/align/thresholds.h"
 #include "lamina/core/solve/shift.h"
+#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 namespace {
@@ -29,9 +30,10 @@ PatchSearch::PatchSearch(const SurfaceModel& model, std::span<const PatchLevel> 
 }
 
 absl::Status PatchSearch::Decode(const Positions& vertices) const {
+  constexpr int kCornersOfRegion = 300;  // The margin covers the vertices between them.
   constexpr double kFurthestPixel = 1e6;
   Eigen::AlignedBox2d box;
-  for (const int vertex : model_.fine.lattice.vertices) {
+  for (int vertex = 0; vertex < vertices.cols(); vertex += 1 + vertices.cols() / kCornersOfRegion) {
     box.extend(camera_.Project(vertices.col(vertex).cast<double>()));
   }
   const double margin = 0.12 * pixels_per_unit_ + 8;
@@ -49,7 +51,7 @@ absl::Status PatchSearch::Decode(const Positions& vertices) const {
 
 void PatchSearch::Match(int level, const Positions& vertices, const MatchSettings& settings) {
   const GreyImage& image = frame_.OctaveFor(SpacingPx(level) / kLeastSpacingPx);
-  MatchPatches(levels_[level], vertices, depths_, camera_, image, settings, matches_);
+  MatchPatches(model_, levels_[level], vertices, depths_, camera_, image, settings, matches_);
 }
 
 // The finest level on which a streak of `length` covers at most `samples` samples.
@@ -77,8 +79,8 @@ float PatchSearch::FindExposure(const Positions& vertices, float distance) {
 }
 
 void PatchSearch::AllowForModelError() {
-  const float roughness = 1 - model_.fine.fidelity;
-  const float error = rays_per_unit_ * (kModelError + kWrinkleError * roughness * roughness);
+  const float roughness = 1 - model_.fine.back().fidelity;
+  const float error = rays_per_unit_ * (TUNE(merr, kModelError) + kWrinkleError * roughness * roughness);
   for (Observation& observation : matches_.observations) {
     Eigen::Matrix2f& information = observation.information;
     information =

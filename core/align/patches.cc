@@ -7,6 +7,8 @@
 #include <opencv2/imgproc.hpp>
 #include <optional>
 
+#include "lamina/core/geometry/tune.h"
+
 namespace lamina {
 namespace {
 
@@ -78,8 +80,8 @@ class BlurredImage {
 
 class PatchMaker {
  public:
-  PatchMaker(const Appearance& appearance, const CleanMesh& mesh)
-      : appearance_(appearance), mesh_(mesh), pixels_per_length_(appearance.facet_count()) {
+  PatchMaker(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model)
+      : appearance_(appearance), mesh_(mesh), model_(model), pixels_per_length_(appearance.facet_count()) {
     double area = 0;
     double pixels = 0;
     for (int facet = 0; facet < appearance.facet_count(); ++facet) {
@@ -108,7 +110,7 @@ class PatchMaker {
   std::vector<PatchLevel> MakeLevels() const {
     std::vector<PatchLevel> levels;
     if (!(size_px_ > 0)) return levels;
-    const double unit = std::sqrt(SurfaceArea(mesh_.mesh()));
+    const double unit = model_.unit;
     for (double spacing = std::max(kFinestSpacing, 1 / size_px_);
          spacing * kPatchSide < kWidestPatch; spacing *= std::numbers::sqrt2) {
       levels.push_back({static_cast<float>(spacing * size_ / unit), MakePatches(spacing)});
@@ -132,7 +134,7 @@ class PatchMaker {
   std::vector<Patch> MakePatches(double spacing) const {
     const BlurredImage image(appearance_.image(), spacing * size_px_);
     // Where facets share a part of a texture, the grid still need not be finer than for the image.
-    const double cell = std::clamp(spacing * kPatchSide, kSmallestCell, kLargestCell) *
+    const double cell = std::clamp(spacing * kPatchSide, 1.0 / TUNE(cell, 25), kLargestCell) *
                         std::min(size_px_, std::sqrt(appearance_.image().total()));
     std::vector<Patch> patches;
     std::vector<Candidate> candidates;
@@ -182,15 +184,10 @@ class PatchMaker {
           appearance_.PointAt(candidate.center + candidate.axes * offsets[i], patch.mirrored);
       if (point) point = mesh_.PointFromInput(*point);
       if (!point) return false;
-      if (i == 0) {
-        center = RestOf(*point);
-        patch.facet = point->facet;
-      }
+      if (i == 0) center = RestOf(*point);
       const double expected = spacing * offsets[i].norm();
       if (std::abs((RestOf(*point) - center).norm() - expected) > expected / 3) return false;
-      if (i < patch.anchors.size()) {
-        patch.anchors[i] = {mesh_.mesh().faces[point->facet], point->barycentric.cast<float>()};
-      }
+      if (i < patch.anchors.size()) patch.anchors[i] = model_.PointOf(*point, mesh_.mesh());
     }
     return true;
   }
@@ -214,6 +211,7 @@ class PatchMaker {
 
   const Appearance& appearance_;
   const CleanMesh& mesh_;
+  const SurfaceModel& model_;
   std::vector<Eigen::Matrix2d> pixels_per_length_;  // Zero for a facet that is not shown.
   double size_ = 0;
   double size_px_ = 0;
@@ -221,8 +219,8 @@ class PatchMaker {
 
 }  // namespace
 
-std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh) {
-  return PatchMaker(appearance, mesh).MakeLevels();
+std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model) {
+  return PatchMaker(appearance, mesh, model).MakeLevels();
 }
 
 }  // namespace lamina

@@ -9,18 +9,13 @@
 #include "lamina/core/align/patch_texture.h"
 #include "lamina/core/appearance/appearance.h"
 #include "lamina/core/geometry/clean_mesh.h"
+#include "lamina/core/model/surface_model.h"
 
 namespace lamina {
 
 struct Patch {
-  // A point of the clean mesh.
-  struct Anchor {
-    Face vertices;
-    Eigen::Vector3f weights;
-  };
-  int facet;  // The centre's.
   // The centre, then the middles of the left, right, top and bottom sides.
-  std::array<Anchor, 5> anchors;
+  std::array<MeshPoint, 5> anchors;
   bool mirrored;  // Whether a camera in front of the surface sees it mirrored.
   PatchTexture texture;
   PatchSurround surround;
@@ -33,6 +28,6 @@ struct PatchLevel {
 
 // The finest first, each with √2 times the spacing of the one before. A level has at most about 600
 // patches, spread evenly over what has texture. `appearance` is of the mesh `mesh` was made from.
-std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh);
+std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model);
 
 }  // namespace lamina

@@ -11,8 +11,7 @@ namespace lamina {
 
 struct Guess {
   const Positions& vertices;
-  const Positions* last_vertices =
-      nullptr;         // Those of the frame before, if the guess is from them.
+  const Shape* last = nullptr;  // That of the frame before, if the guess is from it.
   bool audit = false;  // Whether other ways for the surface to lean compete with the guess's.
 };
 

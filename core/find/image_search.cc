@@ -27,7 +27,7 @@ absl::StatusOr<std::vector<Observation>> DetectKeypoints(const FrameContext& con
        context.parts.detector->Detect(image.pixels, request, context.scale_space)) {
     const std::optional<SurfacePoint> point = context.parts.clean.PointFromInput(match.point);
     if (!point) continue;
-    if (auto observation = Observe(*point, image.ToFull(match.pixel), context.camera)) {
+    if (auto observation = Observe(context.parts.ModelPointOf(*point), image.ToFull(match.pixel), context.camera)) {
       observation->information /= image.reduction * image.reduction;
       observations.push_back(*observation);
     }
@@ -64,7 +64,7 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
     }
     return best.ok() ? best->confirmed_share >= good_share : !absl::IsNotFound(best.status());
   };
-  for (const Positions* guess : {&search.predicted, &search.last}) {
+  for (const Positions* guess : {&search.predicted, &search.last.vertices}) {
     if (guess->size() == 0) continue;
     absl::StatusOr<Sighted> followed = Follow(context, {*guess, &search.last, search.audit});
     if (followed.ok()) followed->fit.tracked = true;

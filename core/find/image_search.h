@@ -8,12 +8,12 @@
 namespace lamina {
 
 struct ImageSearch {
-  // The vertices in the frame before, and where their motion takes them; empty if unknown.
-  Positions last;
-  Positions predicted;
+  // The shape in the frame before, and where their motion takes its vertices; empty if unknown.
+  const Shape& last;
+  Positions predicted = {};
   float last_share = 1;  // The confirmed share of the frame before.
   bool audit = false;    // See Guess.
-  DetectRequest detection;
+  DetectRequest detection = {};
 };
 
 // Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.

@@ -37,6 +37,12 @@ absl::Status ValidateMesh(const Mesh& mesh);
 // Every edge once, ordered by its vertices.
 std::vector<Edge> FindEdges(const std::vector<Face>& faces);
 
+// The corner of one of the edge's faces that is not on it.
+inline int CornerOpposite(const Edge& edge, const Face& face) {
+  const int vertex = face[0] + face[1] + face[2] - edge.vertices[0] - edge.vertices[1];
+  return vertex == face[0] ? 0 : (vertex == face[1] ? 1 : 2);
+}
+
 // Whether the two facets of an inner edge run along it in opposite directions.
 bool WoundAlike(const Edge& edge, const std::vector<Face>& faces);
 

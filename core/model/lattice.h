@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "lamina/core/geometry/mesh.h"
+#include "lamina/core/model/carrier.h"
 
 namespace lamina {
 
@@ -12,8 +12,10 @@ struct Link {
   int from;  // Indices of nodes.
   int to;
   float length;  // At rest.
-  float
-      weight;  // The share of the surface that the link stands for, or less if it is loosely kept.
+  // The share of the surface that the link stands for, or less if it is loosely kept.
+  float weight;
+  float rest_turn = 0;  // See TurnsAlongLinks.
+  bool on_bias = false;  // Whether it runs across the threads of a cloth, which then shears.
 };
 
 // Either the whole mesh, with its vertices as nodes and its edges as links, or an even sample of
@@ -23,14 +25,14 @@ struct Lattice {
   std::vector<Link> links;
 
   // For the whole mesh only: each facet's nodes, and its links from corner k to corner k + 1.
-  struct Facet {
-    std::array<int, 3> nodes;
-    std::array<int, 3> links;
-  };
-  std::vector<Facet> facets;
+  std::vector<Face> faces;
+  std::vector<std::array<int, 3>> face_links;
 
-  bool is_whole_mesh() const { return !facets.empty(); }
+  bool is_whole_mesh() const { return !faces.empty(); }
 };
+
+// The angle by which the surface turns along each link of a whole mesh.
+Eigen::ArrayXf TurnsAlongLinks(const Lattice& lattice, const Positions& nodes);
 
 // `order` lists every vertex once.
 Lattice WholeLattice(const Mesh& mesh, const std::vector<Edge>& edges, std::vector<int> order);

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
+
+#include "lamina/core/model/band_order.h"
 
 namespace lamina {
 namespace {
@@ -22,9 +23,9 @@ Eigen::VectorXd AreaShares(const Mesh& mesh) {
   return shares / shares.sum();
 }
 
-std::vector<Level::BendingEntry> LowerEntries(const Eigen::MatrixXd& matrix,
+std::vector<BendingEntry> LowerEntries(const Eigen::MatrixXd& matrix,
                                               const std::vector<int>& order) {
-  std::vector<Level::BendingEntry> entries;
+  std::vector<BendingEntry> entries;
   for (int column = 0; column < matrix.cols(); ++column) {
     for (int row = column; row < matrix.rows(); ++row) {
       const double value = matrix(order[row], order[column]);
@@ -49,51 +50,97 @@ float LoosenAcrossWrinkles(const Mesh& mesh, Lattice& lattice) {
   return total_weight;
 }
 
-struct BandOrder {
-  std::vector<int> vertices;
-  int bandwidth;
-};
+// The mesh with vertex order[i] as its vertex i.
+Mesh Renumbered(const Mesh& mesh, const std::vector<int>& order) {
+  std::vector<int> place(order.size());
+  for (int i = 0; i < std::ssize(order); ++i) place[order[i]] = i;
+  Mesh result{mesh.vertices(Eigen::all, order), mesh.faces};
+  for (Face& face : result.faces) face = {place[face[0]], place[face[1]], place[face[2]]};
+  return result;
+}
 
-// Sweeps a line over the mesh in many directions, and keeps the best.
-BandOrder NarrowestOrder(const Mesh& mesh, const std::vector<std::array<int, 2>>& coupled) {
-  constexpr int kDirections = 36;
-  const int count = mesh.vertices.cols();
-  const Eigen::Matrix3d axes = FindPrincipalAxes(mesh.vertices).directions;
-  BandOrder best{Sequence(count), count - 1};
-  std::vector<int> order = Sequence(count);
-  std::vector<int> place(count);
-  for (int direction = 0; direction < kDirections; ++direction) {
-    const double angle = (direction + 0.5) * std::numbers::pi / kDirections;
-    const Eigen::Vector3d sweep = std::cos(angle) * axes.col(2) + std::sin(angle) * axes.col(1);
-    const Eigen::RowVectorXd offsets = sweep.transpose().lazyProduct(mesh.vertices);
-    std::ranges::sort(order, [&](int a, int b) { return offsets[a] < offsets[b]; });
-    for (int i = 0; i < count; ++i) place[order[i]] = i;
-    int bandwidth = 0;
-    for (const auto& [a, b] : coupled)
-      bandwidth = std::max(bandwidth, std::abs(place[a] - place[b]));
-    if (bandwidth < best.bandwidth) best = {order, bandwidth};
+// All but the bending, whose matrix has the given entries.
+Level BandedLevel(const Mesh& mesh, const std::vector<Edge>& edges, const std::vector<BendingEntry>& entries) {
+  std::vector<std::array<int, 2>> coupled;
+  coupled.reserve(entries.size() + edges.size());
+  for (const BendingEntry& entry : entries) coupled.push_back({entry.row, entry.column});
+  for (const Edge& edge : edges) coupled.push_back(edge.vertices);
+  const BandOrder order = NarrowestOrder(mesh, coupled);
+
+  Level level;
+  level.controls = order.vertices;
+  level.lattice = WholeLattice(mesh, edges, order.vertices);
+  level.bandwidth = order.bandwidth;
+  level.center_weights = AreaShares(mesh)(order.vertices).cast<float>();
+  return level;
+}
+
+// Rows of P for points on the facets between its nodes. Those of a curved surface are off the
+// facets, and the least change that puts them right keeps P exact on affine images of the rest shape.
+Basis BasisFor(const Level& level, const Positions& rest_controls, const Points& rest_points) {
+  Basis basis;
+  basis.Resize(rest_points.cols(), level.size());
+  const Positions centered = rest_controls.colwise() - rest_controls.rowwise().mean();
+  const Eigen::Matrix3f spread = centered.lazyProduct(centered.transpose());
+  // The ridge leaves a flat surface as it is.
+  const Positions shifts = (spread + 1e-5F * spread.trace() * Eigen::Matrix3f::Identity()).inverse().lazyProduct(centered);
+  for (int i = 0; i < basis.rows(); ++i) {
+    const MeshPoint& foot = level.embedding.feet()[i];
+    basis.Blend(i, level.node_basis, level.lattice.faces[foot.facet], foot.barycentric);
+    Eigen::Map<Eigen::VectorXf> row(basis.row(i), level.size());
+    const Eigen::Vector3f miss = rest_points.col(i).cast<float>() - rest_controls.lazyProduct(row);
+    row += shifts.transpose().lazyProduct(miss);
   }
-  return best;
+  return basis;
 }
 
 }  // namespace
 
 void Level::Expand(const Positions& control_positions, Positions& vertices) const {
   if (!is_identity()) return vertex_basis.Apply(control_positions, vertices);
+  if (!embedding.empty()) {
+    vertices = embedding.Carry(control_positions);
+    return;
+  }
   vertices.resize(3, size());
   for (int i = 0; i < size(); ++i) vertices.col(controls[i]) = control_positions.col(i);
 }
 
+Positions Level::NodesOf(const Positions& control_positions) const {
+  if (is_identity()) return control_positions;
+  Positions nodes;
+  node_basis.Apply(control_positions, nodes);
+  return nodes;
+}
+
 Positions Level::ControlsOf(const Positions& vertices) const {
   Positions positions(3, size());
-  for (int i = 0; i < size(); ++i) positions.col(i) = vertices.col(controls[i]);
+  for (int i = 0; i < size(); ++i) {
+    if (control_feet.empty()) {
+      positions.col(i) = vertices.col(controls[i]);
+    } else {
+      positions.col(i) = PositionOf(control_feet[i], control_faces, vertices);
+    }
+  }
   return positions;
+}
+
+void Level::PlaceUnder(const Mesh& model_mesh, const Mesh& own_mesh) {
+  embedding = Embedding(model_mesh, Renumbered(own_mesh, lattice.vertices));
+  const std::vector<MeshPoint> feet = FeetOn(own_mesh, model_mesh);
+  for (const int vertex : controls) {
+    control_feet.push_back(feet[vertex]);
+    control_feet.back().facet = control_faces.size();
+    control_faces.push_back(model_mesh.faces[feet[vertex].facet]);
+  }
+  if (is_identity()) return;
+  vertex_basis = BasisFor(*this, own_mesh.vertices(Eigen::all, controls).cast<float>(), model_mesh.vertices);
 }
 
 size_t Level::MemoryBytes() const {
   return vertex_basis.MemoryBytes() + node_basis.MemoryBytes() +
          bending.size() * sizeof(BendingEntry) + lattice.links.size() * sizeof(Link) +
-         lattice.facets.size() * sizeof(Lattice::Facet);
+         2 * lattice.faces.size() * sizeof(Face) + hinges.size() * sizeof(Hinge) + embedding.MemoryBytes() + control_feet.size() * (sizeof(MeshPoint) + sizeof(Face));
 }
 
 Level MakeLevel(const Mesh& mesh, const std::vector<Edge>& edges,
@@ -118,19 +165,18 @@ Level MakeLevel(const Mesh& mesh, const std::vector<Edge>& edges,
 
 Level MakeIdentityLevel(const Mesh& mesh, const std::vector<Edge>& edges,
                         const Eigen::MatrixXd& bending) {
-  std::vector<std::array<int, 2>> coupled;
-  for (const auto& entry : LowerEntries(bending, Sequence(bending.cols()))) {
-    coupled.push_back({entry.row, entry.column});
-  }
-  for (const Edge& edge : edges) coupled.push_back(edge.vertices);
-  const BandOrder order = NarrowestOrder(mesh, coupled);
+  Level level = BandedLevel(mesh, edges, LowerEntries(bending, Sequence(bending.cols())));
+  level.bending = LowerEntries(bending, level.controls);
+  return level;
+}
 
-  Level level;
-  level.controls = order.vertices;
-  level.lattice = WholeLattice(mesh, edges, order.vertices);
-  level.bending = LowerEntries(bending, order.vertices);
-  level.bandwidth = order.bandwidth;
-  level.center_weights = AreaShares(mesh)(order.vertices).cast<float>();
+Level MakeHingedLevel(const Mesh& mesh, bool planar) {
+  const std::vector<Edge> edges = FindEdges(mesh.faces);
+  Level level = BandedLevel(mesh, edges, FindHinges(mesh, edges, planar).entries);
+  const Mesh ordered = Renumbered(mesh, level.controls);
+  Hinges hinges = FindHinges(ordered, FindEdges(ordered.faces), planar);
+  level.hinges = std::move(hinges.hinges);
+  level.bending = std::move(hinges.entries);
   return level;
 }
 

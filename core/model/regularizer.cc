@@ -29,10 +29,6 @@ class RegularizerRows {
   int rows_ = 0;
 };
 
-int OppositeVertex(const Face& face, const Edge& edge) {
-  return face[0] + face[1] + face[2] - edge.vertices[0] - edge.vertices[1];
-}
-
 // Facets' areas, with a floor so that slivers do not get rows stiff enough to spoil the condition.
 std::vector<double> FlooredAreas(const Mesh& mesh) {
   const double floor = 0.05 * SurfaceArea(mesh) / mesh.faces.size();
@@ -59,18 +55,15 @@ bool IsNearlyPlanar(const Mesh& mesh) {
   return axes.spreads[0] < kMostDistance * std::sqrt(area) && tilt < kMostTilt * kMostTilt * area;
 }
 
-Regularizer PlanarRegularizer(const Mesh& mesh) {
-  const std::vector<double> areas = FlooredAreas(mesh);
-  RegularizerRows rows;
-  for (const Edge& edge : FindEdges(mesh.faces)) {
-    if (edge.facets.size() != 2) continue;
+FacetPair UnfoldedPair(const Mesh& mesh, const Edge& edge) {
     const auto [a, b] = edge.vertices;
     const Eigen::Vector3d axis = mesh.vertices.col(b) - mesh.vertices.col(a);
     std::array<int, 4> columns = {a, b, 0, 0};
     // The unit vectors from the edge to the two opposite vertices cancel when the pair is flat.
     Eigen::Vector4d weights = Eigen::Vector4d::Zero();
     for (int side = 0; side < 2; ++side) {
-      const int tip = OppositeVertex(mesh.faces[edge.facets[side]], edge);
+      const Face& face = mesh.faces[edge.facets[side]];
+ const int tip = face[CornerOpposite(edge, face)];
       const Eigen::Vector3d offset = mesh.vertices.col(tip) - mesh.vertices.col(a);
       const double along = offset.dot(axis) / axis.squaredNorm();
       const double height = (offset - along * axis).norm();
@@ -79,6 +72,15 @@ Regularizer PlanarRegularizer(const Mesh& mesh) {
       weights[0] -= (1 - along) / height;
       weights[1] -= along / height;
     }
+return {columns, weights};
+}
+
+Regularizer PlanarRegularizer(const Mesh& mesh) {
+  const std::vector<double> areas = FlooredAreas(mesh);
+  RegularizerRows rows;
+  for (const Edge& edge : FindEdges(mesh.faces)) {
+    if (edge.facets.size() != 2) continue;
+    const auto [columns, weights] = UnfoldedPair(mesh, edge);
     rows.Add<4>(columns, weights, (areas[edge.facets[0]] + areas[edge.facets[1]]) / 2);
   }
   return rows.Build(mesh.vertices.cols());

@@ -18,11 +18,19 @@ using Regularizer = Eigen::SparseMatrix<double>;
 // Whether the mesh is flat to within what a scanner or a depth camera adds.
 bool IsNearlyPlanar(const Mesh& mesh);
 
+// Two facets that share an edge: its vertices and then their tips, with the weights of equation 13.
+// The vertices' sum with these is as long as the angle by which the pair is folded.
+struct FacetPair {
+  std::array<int, 4> vertices;
+  Eigen::Vector4d weights;
+};
+FacetPair UnfoldedPair(const Mesh& mesh, const Edge& edge);
+
 // A row for each pair of facets that share an edge. The pair is unfolded first, so the flat state
 // of a mesh that is not quite planar costs nothing.
 Regularizer PlanarRegularizer(const Mesh& mesh);
 
-// A row for each pair of tetrahedra that share a triangle. The tetrahedra are (facet, its virtual
+// A row for each pair of tetrahedra that share a triangle (equations 14 to 16). The tetrahedra are (facet, its virtual
 // vertex) and (inner edge, both facets' virtual vertices), on each side of the surface.
 Regularizer NonPlanarRegularizer(const Mesh& mesh, double sigma);
 

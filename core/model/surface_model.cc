@@ -5,18 +5,20 @@
 #include <numeric>
 
 #include "lamina/core/geometry/status.h"
-#include "lamina/core/model/sampling.h"
+#include "lamina/core/model/control_choice.h"
+#include "lamina/core/model/working_meshes.h"
+#include "lamina/core/remesh/remesh.h"
 
 namespace lamina {
 namespace {
 
-// A planar mesh of this size is solved in a band for less than kDefaultControls cost densely.
-constexpr int kMostBandedVertices = 300;
-constexpr int kDefaultControls = 80;
 // A level's lattice has this many nodes for each control vertex, unless the whole mesh is hardly
 // more.
 constexpr int kNodesPerControl = 4;
 constexpr int kMostWholeMeshNodes = 320;
+// P on a larger mesh would take minutes and gigabytes, so an even mesh stands in for it.
+constexpr int kMostParameterizedVertices = 50'000;
+constexpr int kStandInVertices = 5'000;
 
 Regularizer RegularizerOf(const Mesh& mesh, bool planar, double sigma) {
   return planar ? PlanarRegularizer(mesh) : NonPlanarRegularizer(mesh, sigma);
@@ -41,86 +43,9 @@ absl::StatusOr<double> UnitBendingEnergy(bool planar, double sigma) {
   return heights.dot(flat.bending * heights);
 }
 
-absl::StatusOr<std::vector<int>> GivenControls(const CleanMesh& clean,
-                                               const std::vector<int>& input_vertices) {
-  std::vector<int> controls;
-  for (const int input_vertex : input_vertices) {
-    LAMINA_RETURN_IF_ERROR(CheckRange("an entry of model.control_vertices", input_vertex, 0,
-                                      clean.input_vertex_count() - 1));
-    const std::optional<int> vertex = clean.VertexFromInput(input_vertex);
-    if (!vertex) {
-      return InvalidArgument("model.control_vertices has ", input_vertex, ", which is in no face");
-    }
-    if (std::ranges::find(controls, *vertex) != controls.end()) {
-      return InvalidArgument("model.control_vertices has the place of ", input_vertex, " twice");
-    }
-    controls.push_back(*vertex);
-  }
-  return controls;
-}
-
-// An even sample of a plate with one small bump can miss the bump, which would then be
-// undetermined.
-std::vector<int> EvenControls(const Points& vertices, const std::vector<Edge>& edges, int count,
-                              bool planar) {
-  std::vector<int> controls = SpreadEvenly(vertices, edges, count).vertices;
-  const PrincipalAxes sample = FindPrincipalAxes(vertices(Eigen::all, controls));
-  if (planar || sample.spreads[0] >= 0.1 * FindPrincipalAxes(vertices).spreads[0]) return controls;
-  int highest = 0;
-  sample.directions.col(0)
-      .transpose()
-      .lazyProduct(vertices.colwise() - sample.center)
-      .cwiseAbs()
-      .maxCoeff(&highest);
-  if (std::ranges::find(controls, highest) == controls.end()) controls.back() = highest;
-  return controls;
-}
-
-absl::StatusOr<std::vector<int>> ChooseControls(const CleanMesh& clean,
-                                                const std::vector<Edge>& edges, bool planar,
-                                                const ModelOptions& options) {
-  const Points& vertices = clean.mesh().vertices;
-  const int vertex_count = vertices.cols();
-  int count = options.control_count;
-  if (count == 0) {
-    count = planar && vertex_count <= kMostBandedVertices ? vertex_count : kDefaultControls;
-  }
-  switch (options.control_placement) {
-    case ControlPlacement::kGiven:
-      return GivenControls(clean, options.control_vertices);
-    case ControlPlacement::kRandom:
-      return DrawVertices(vertex_count, count, options.seed);
-    case ControlPlacement::kAll:
-      if (vertex_count > kMaxControlVertices) {
-        return InvalidArgument("model.control_placement is 'all' and the mesh has ", vertex_count,
-                               " vertices, but at most ", kMaxControlVertices,
-                               " can be control vertices");
-      }
-      count = vertex_count;
-      break;
-    case ControlPlacement::kEven:
-      break;
-  }
-  return EvenControls(vertices, edges, count, planar);
-}
-
-// A leaves every affine image of the rest shape free, so the control vertices must pin that down.
-absl::Status CheckSpan(const Mesh& mesh, const std::vector<int>& controls, bool planar) {
-  constexpr double kLeastShare = 1e-3;
-  const Eigen::Vector3d whole = FindPrincipalAxes(mesh.vertices).spreads;
-  const Eigen::Vector3d part = FindPrincipalAxes(mesh.vertices(Eigen::all, controls)).spreads;
-  if (part[1] < kLeastShare * whole[1])
-    return InvalidArgument("the control vertices lie on a line");
-  if (!planar && whole[0] > 1e-6 && part[0] < kLeastShare * whole[0]) {
-    return InvalidArgument("the control vertices lie in a plane, but the template does not");
-  }
-  return absl::OkStatus();
-}
-
 // See Level::trend. The monomials are made orthonormal under the bending energy, one after another.
 Eigen::MatrixXd TrendOf(const SurfaceModel& model, const Level& level) {
-  const Eigen::Array2Xd flat =
-      model.axes.transpose().lazyProduct(level.ControlsOf(model.rest)).cast<double>();
+  const Eigen::Array2Xd flat = model.FlatControlsOf(level).cast<double>();
   Eigen::MatrixXd trend = Eigen::MatrixXd::Zero(7, level.size());
   std::vector<std::pair<Eigen::VectorXd, Eigen::VectorXd>> bends;  // Each with Pᵀ Aᵀ A P times it.
   for (const auto& [degree, spared] : {std::pair(2, 0.9), std::pair(3, 0.7)}) {
@@ -142,60 +67,112 @@ Eigen::MatrixXd TrendOf(const SurfaceModel& model, const Level& level) {
   return trend;
 }
 
+// The paper's part of the model, on `mesh`: the coarse level, and the fine one on `controls`.
+absl::Status AddLaplacianLevels(const Mesh& mesh, const std::vector<int>& controls, double sigma, SurfaceModel& model) {
+  const std::vector<Edge> edges = FindEdges(mesh.faces);
+  const std::vector<int> coarse = EvenControls(mesh.vertices, edges, kCoarseControls, model.planar);
+  std::vector<int> both = controls;
+  both.insert(both.end(), coarse.begin(), coarse.end());
+  std::ranges::sort(both);
+  both.erase(std::unique(both.begin(), both.end()), both.end());
+
+  LAMINA_ASSIGN_OR_RETURN(const double unit_energy, UnitBendingEnergy(model.planar, sigma));
+  model.paper_bending_scale = unit_energy / mesh.faces.size();
+  const Regularizer regularizer = RegularizerOf(mesh, model.planar, sigma) / std::sqrt(unit_energy);
+  LAMINA_ASSIGN_OR_RETURN(const Parameterization whole,
+                          Parameterize(regularizer, mesh.vertices.cols(), both));
+
+  const auto node_count = [&](int control_count) -> int {
+    if (mesh.vertices.cols() <= kMostWholeMeshNodes || !model.follows_options) return mesh.vertices.cols();
+    return kNodesPerControl * std::max(control_count, kCoarseControls);
+  };
+  LAMINA_ASSIGN_OR_RETURN(const Parameterization coarse_part, Restrict(whole, coarse));
+  model.coarse = MakeLevel(mesh, edges, coarse_part, node_count(coarse.size()));
+  if (std::ssize(controls) == mesh.vertices.cols()) {
+    model.fine.push_back(MakeIdentityLevel(mesh, edges, whole.bending));
+  } else {
+    LAMINA_ASSIGN_OR_RETURN(const Parameterization fine_part, Restrict(whole, controls));
+    model.fine.push_back(MakeLevel(mesh, edges, fine_part, node_count(controls.size())));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AddWorkingLevels(const std::vector<Mesh>& meshes, double sigma, SurfaceModel& model) {
+  std::vector<int> all(meshes.front().vertices.cols());
+  std::iota(all.begin(), all.end(), 0);
+  LAMINA_RETURN_IF_ERROR(AddLaplacianLevels(meshes.front(), all, sigma, model));
+  model.coarse.PlaceUnder(meshes.back(), meshes.front());
+  for (size_t i = 0; i < meshes.size(); ++i) {
+    if (i > 0) model.fine.push_back(MakeHingedLevel(meshes[i], model.planar));
+    if (i + 1 < meshes.size()) model.fine[i].PlaceUnder(meshes.back(), meshes[i]);
+  }
+  return absl::OkStatus();
+}
+
+// The vertices of the model's mesh that are nearest to the given ones of the template's.
+std::vector<int> NearestVertices(const SurfaceModel& model, const std::vector<int>& vertices) {
+  if (model.embedding.empty()) return vertices;
+  std::vector<int> nearest;
+  for (const int vertex : vertices) {
+    const MeshPoint& foot = model.embedding.feet()[vertex];
+    int corner = 0;
+    foot.barycentric.maxCoeff(&corner);
+    const int found = model.faces[foot.facet][corner];
+    if (std::ranges::find(nearest, found) == nearest.end()) nearest.push_back(found);
+  }
+  return nearest;
+}
+
 }  // namespace
 
+MeshPoint SurfaceModel::PointOf(const SurfacePoint& point, const Mesh& clean_mesh) const {
+  const Eigen::Vector3f barycentric = point.barycentric.cast<float>();
+  if (embedding.empty()) return {point.facet, barycentric};
+  const Eigen::Vector3d position = PositionOf(point, clean_mesh.faces, clean_mesh.vertices);
+  return embedding.Find(clean_mesh.faces[point.facet], barycentric, ((position - origin) / unit).cast<float>());
+}
+
 size_t SurfaceModel::MemoryBytes() const {
-  return faces.size() * sizeof(Face) + rest.size() * sizeof(float) + coarse.MemoryBytes() +
-         fine.MemoryBytes();
+  size_t bytes = faces.size() * sizeof(Face) + rest.size() * sizeof(float) + embedding.MemoryBytes() + coarse.MemoryBytes();
+  for (const Level& level : fine) bytes += level.MemoryBytes();
+  return bytes;
 }
 
 absl::StatusOr<SurfaceModel> BuildSurfaceModel(const CleanMesh& clean,
                                                const ModelOptions& options) {
   LAMINA_RETURN_IF_ERROR(ValidateModelOptions(options));
-  Mesh mesh = clean.mesh();
+  Mesh given = clean.mesh();
   SurfaceModel model;
-  model.unit = std::sqrt(SurfaceArea(mesh));
-  mesh.vertices = (mesh.vertices.colwise() - mesh.vertices.rowwise().mean().eval()) / model.unit;
+  model.unit = std::sqrt(SurfaceArea(given));
+  model.origin = given.vertices.rowwise().mean();
+  given.vertices = (given.vertices.colwise() - model.origin) / model.unit;
+  model.follows_options = AsksForControls(options);
+
+  std::vector<Mesh> meshes;
+  if (!model.follows_options) {
+    meshes = MakeWorkingMeshes(given);
+  } else if (given.vertices.cols() > kMostParameterizedVertices) {
+    meshes = {Remesh(given, kStandInVertices)};
+  }
+  if (!meshes.empty()) model.embedding = Embedding(given, meshes.back());
+  const Mesh& mesh = meshes.empty() ? given : meshes.back();
   model.faces = mesh.faces;
+  model.rest = mesh.vertices.cast<float>();
   const PrincipalAxes axes = FindPrincipalAxes(mesh.vertices);
   model.axes << axes.directions.col(2).cast<float>(), axes.directions.col(1).cast<float>();
+  model.center = axes.center.cast<float>();
   model.width = axes.spreads[1];
-  model.rest = mesh.vertices.cast<float>();
   model.planar = options.regularizer == RegularizerKind::kAutomatic
                      ? IsNearlyPlanar(mesh)
                      : options.regularizer == RegularizerKind::kPlanar;
 
-  const std::vector<Edge> edges = FindEdges(mesh.faces);
-  LAMINA_ASSIGN_OR_RETURN(const std::vector<int> fine,
-                          ChooseControls(clean, edges, model.planar, options));
-  LAMINA_RETURN_IF_ERROR(CheckSpan(mesh, fine, model.planar));
-  const std::vector<int> coarse = EvenControls(mesh.vertices, edges, kCoarseControls, model.planar);
-  std::vector<int> both = fine;
-  both.insert(both.end(), coarse.begin(), coarse.end());
-  std::ranges::sort(both);
-  both.erase(std::unique(both.begin(), both.end()), both.end());
-
-  LAMINA_ASSIGN_OR_RETURN(const double unit_energy, UnitBendingEnergy(model.planar, options.sigma));
-  model.paper_bending_scale = unit_energy / mesh.faces.size();
-  const Regularizer regularizer =
-      RegularizerOf(mesh, model.planar, options.sigma) / std::sqrt(unit_energy);
-  LAMINA_ASSIGN_OR_RETURN(const Parameterization whole,
-                          Parameterize(regularizer, mesh.vertices.cols(), both));
-
-  const auto node_count = [&](const std::vector<int>& controls) -> int {
-    if (mesh.vertices.cols() <= kMostWholeMeshNodes) return mesh.vertices.cols();
-    return kNodesPerControl * std::max<int>(controls.size(), kCoarseControls);
-  };
-  LAMINA_ASSIGN_OR_RETURN(const Parameterization coarse_part, Restrict(whole, coarse));
-  model.coarse = MakeLevel(mesh, edges, coarse_part, node_count(coarse));
-  if (std::ssize(fine) == mesh.vertices.cols()) {
-    model.fine = MakeIdentityLevel(mesh, edges, whole.bending);
-  } else {
-    LAMINA_ASSIGN_OR_RETURN(const Parameterization fine_part, Restrict(whole, fine));
-    model.fine = MakeLevel(mesh, edges, fine_part, node_count(fine));
-  }
+  LAMINA_ASSIGN_OR_RETURN(model.template_controls, ChooseControls(clean, model.planar, options));
+  LAMINA_RETURN_IF_ERROR(
+      model.follows_options
+          ? AddLaplacianLevels(mesh, NearestVertices(model, model.template_controls), options.sigma, model)
+          : AddWorkingLevels(meshes, options.sigma, model));
   if (model.planar) {
-    for (Level* level : {&model.coarse, &model.fine}) level->trend = TrendOf(model, *level);
+    for (Level* level : {&model.coarse, &model.fine.front()}) level->trend = TrendOf(model, *level);
   }
   return model;
 }

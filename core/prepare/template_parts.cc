@@ -28,14 +28,14 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
 
   std::vector<int> controls = options.control_vertices;
   if (controls.empty()) {
-    for (const int vertex : model.fine.controls) controls.push_back(clean.InputFromVertex(vertex));
+    for (const int vertex : model.template_controls) controls.push_back(clean.InputFromVertex(vertex));
     std::ranges::sort(controls);
   }
   auto parts = std::make_unique<TemplateParts>(TemplateParts{
       mesh, std::move(controls), clean, SurfaceLocator(clean.mesh()), std::move(model)});
   if (appearance) {
     LAMINA_ASSIGN_OR_RETURN(parts->detector, Detector::Create(appearance, detector));
-    parts->patch_levels = MakePatchLevels(*appearance, clean);
+    parts->patch_levels = MakePatchLevels(*appearance, clean, parts->model);
     parts->appearance = std::move(appearance);
   }
   return parts;

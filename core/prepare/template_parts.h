@@ -25,6 +25,9 @@ struct TemplateParts {
   std::unique_ptr<const Detector> detector = nullptr;
   std::vector<PatchLevel> patch_levels = {};
 
+  // `point` is on the clean mesh.
+  MeshPoint ModelPointOf(const SurfacePoint& point) const { return model.PointOf(point, clean.mesh()); }
+
   size_t MemoryBytes() const;
 };
 

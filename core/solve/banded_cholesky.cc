@@ -1,5 +1,6 @@
 #include "lamina/core/solve/banded_cholesky.h"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 
@@ -127,6 +128,34 @@ void BandedCholesky::Solve(float* vector) {
     }
   }
   std::copy_n(x, size_, vector);
+}
+
+// Takahashi's recurrence gives the inverse within the band, from the last column to the first.
+std::vector<float> BandedCholesky::InverseDiagonal() const {
+  std::vector<float> diagonal(size_);
+  const int width = bandwidth_;
+  // The part of the inverse that later columns need slides up this matrix's diagonal.
+  Eigen::MatrixXd window = Eigen::MatrixXd::Zero(2 * width + 1, 2 * width + 1);
+  Eigen::VectorXd product(width);
+  for (int column = size_ - 1, place = width; column >= 0; --column, --place) {
+    if (place < 0) {
+      window.bottomRightCorner(width, width) = window.topLeftCorner(width, width);
+      place = width;
+    }
+    const int count = std::min(width, size_ - 1 - column);
+    const float* below = &values_[static_cast<size_t>(column) * stride_ + column + 1];
+    const double inverse = inverse_diagonal_[column];
+    product.setZero();
+    for (int k = 0; k < count; ++k) {
+      product -= inverse * below[k] * window.col(place + 1 + k).segment(place + 1, width);
+    }
+    double sum = 0;
+    for (int k = 0; k < count; ++k) sum += below[k] * product[k];
+    window.col(place).segment(place + 1, width) = product;
+    window.row(place).segment(place + 1, width) = product;
+    diagonal[column] = window(place, place) = inverse * (inverse - sum);
+  }
+  return diagonal;
 }
 
 }  // namespace lamina

@@ -23,6 +23,9 @@ class BandedCholesky {
   // Replaces the `size` entries of `vector` by the solution.
   void Solve(float* vector);
 
+  // Of the matrix that was factored, for about the cost of a few factorisations.
+  std::vector<float> InverseDiagonal() const;
+
  private:
   // Columns overlap in memory where they are outside the band.
   float* Column(int column) { return &values_[static_cast<size_t>(column) * stride_]; }

@@ -10,15 +10,15 @@
 namespace lamina {
 namespace {
 
-// The RMS relative change of the fine level's link lengths.
-float StrainOf(const SurfaceModel& model, const Positions& vertices) {
-  const Lattice& lattice = model.fine.lattice;
+// The RMS relative change of the level's link lengths.
+float StrainOf(const SurfaceModel& model, const Shape& shape) {
+  const Lattice& lattice = model.fine[shape.level].lattice;
+  const Positions nodes = model.fine[shape.level].NodesOf(shape.controls);
   float sum = 0;
   float total_weight = 0;
   for (const Link& link : lattice.links) {
     const float length =
-        (vertices.col(lattice.vertices[link.to]) - vertices.col(lattice.vertices[link.from]))
-            .norm();
+ (nodes.col(link.to) - nodes.col(link.from)).norm();
     sum += link.weight * (length / link.length - 1) * (length / link.length - 1);
     total_weight += link.weight;
   }
@@ -97,7 +97,7 @@ absl::Status CheckFit(const Problem& problem, std::span<const Observation> obser
   }
   const bool keeps_lengths =
       !problem.options.material.stretchable && problem.options.method == SolveMethod::kRobust;
-  const float strain = StrainOf(problem.model, fit.vertices);
+  const float strain = StrainOf(problem.model, fit);
   if (strain >
       (keeps_lengths ? thresholds::shape::kMostStrain : thresholds::shape::kMostLooseStrain)) {
     return absl::NotFoundError(

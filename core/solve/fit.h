@@ -12,16 +12,20 @@
 namespace lamina {
 
 // In the camera frame and the model's unit.
-struct Fit {
-  Positions controls;  // Of the fine level.
-  Positions vertices;
+struct Shape {
+  int level = 0;       // An index into SurfaceModel::fine,
+  Positions controls;  // and that level's control vertices.
+  Positions vertices;  // The model's.
+};
+
+struct Fit : Shape {
   std::vector<int> inliers;  // Indices of observations.
   float noise = 1;           // The standard deviation that the fit assumed, see Observation.
   bool tracked = false;      // Whether the previous shape led to it.
 
   // Other local minima, with their probability relative to this one.
   struct Rival {
-    Positions controls;
+    Positions vertices;
     float odds;
   };
   std::vector<Rival> rivals;

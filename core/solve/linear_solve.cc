@@ -6,8 +6,7 @@ namespace lamina {
 namespace {
 
 float LinkLengthRatio(const Level& level, const Positions& controls) {
-  Positions nodes = controls;
-  if (!level.is_identity()) level.node_basis.Apply(controls, nodes);
+  const Positions nodes = level.NodesOf(controls);
   float length = 0;
   float rest_length = 0;
   for (const Link& link : level.lattice.links) {
@@ -22,9 +21,9 @@ float LinkLengthRatio(const Level& level, const Positions& controls) {
 std::optional<Positions> SolveLinear(Objective& objective, float bending) {
   constexpr int kMostIterations = 40;
   const Level& level = objective.level();
-  objective.Configure({.stage = Stage::kLinear, .bending = bending});
   Positions controls = Positions::Zero(3, level.size());
   controls.row(2).setConstant(1 / std::sqrt(level.size()));
+  objective.Configure({.stage = Stage::kLinear, .bending = bending}, controls);
   Positions previous;
   objective.Cost(controls);
   objective.Linearize(previous);

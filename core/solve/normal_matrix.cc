@@ -31,8 +31,8 @@ void NormalMatrix::Reset(const Level& level, const Basis& basis, int point_count
   basis_ = &basis;
   point_blocks_.assign(point_count, Block{});
   link_blocks_.assign(level.lattice.links.size(), Block{});
-  center_block_ = Block{};
-  bending_weight_ = 0;
+  bending_entries_.assign(level.bending.size(), 0);
+  columns_.clear();
 }
 
 // product = blocks · P for eight columns of P, with a vector for each point and block entry.
@@ -95,10 +95,10 @@ void NormalMatrix::ProjectBlocks(BandedCholesky& matrix) {
   }
 }
 
-void NormalMatrix::Assemble(float damping, BandedCholesky& matrix) {
+bool NormalMatrix::Factor(float damping, FactoredMatrix& factored) {
+  BandedCholesky& matrix = factored.band();
   const int size = level_->size();
-  const bool couples_all = SumLanes(center_block_ * kIdentityBlock) > 0;
-  matrix.Reset(3 * size, couples_all ? 3 * size : 3 * level_->bandwidth + 2);
+  matrix.Reset(3 * size, 3 * level_->bandwidth + 2);
   if (level_->is_identity()) {
     for (int i = 0; i < size; ++i) AddStoredBlock(i, i, point_blocks_[i], matrix);
     for (size_t i = 0; i < link_blocks_.size(); ++i) {
@@ -109,17 +109,13 @@ void NormalMatrix::Assemble(float damping, BandedCholesky& matrix) {
   } else {
     ProjectBlocks(matrix);
   }
-  for (int column = 0; couples_all && column < size; ++column) {
-    for (int row = column; row < size; ++row) {
-      const float weight = level_->center_weights[row] * level_->center_weights[column];
-      AddStoredBlock(row, column, weight * center_block_, matrix);
-    }
-  }
+  const float* next_entry = bending_entries_.data();
   for (const auto& [row, column, value] : level_->bending) {
-    const float entry = bending_weight_ * value;
+    const float entry = *next_entry++;
     for (int axis = 0; axis < 3; ++axis) matrix.at(3 * row + axis, 3 * column + axis) += entry;
   }
   for (int i = 0; i < 3 * size; ++i) matrix.at(i, i) += damping;
+  return factored.Factor(columns_);
 }
 
 }  // namespace lamina

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lamina/core/model/level.h"
-#include "lamina/core/solve/banded_cholesky.h"
+#include "lamina/core/solve/factored_matrix.h"
 
 namespace lamina {
 
@@ -28,13 +28,14 @@ class NormalMatrix {
   Block& point_block(int point) { return point_blocks_[point]; }
   // The block between the two ends of a link.
   Block& link_block(int link) { return link_blocks_[link]; }
-  // The block of the centre of gravity.
-  Block& center_block() { return center_block_; }
-  float& bending_weight() { return bending_weight_; }
+  // For each of Level::bending, on all three coordinates.
+  float& bending_entry(int entry) { return bending_entries_[entry]; }
+  // Adds column · columnᵀ, for a column by the control vertices.
+  void AddOuterProduct(Positions column) { columns_.push_back(std::move(column)); }
 
-  // Writes Pᵀ (blocks) P + bending_weight · Pᵀ Aᵀ A P + damping · I. Unknown 3i + axis is that
-  // coordinate of control vertex i.
-  void Assemble(float damping, BandedCholesky& matrix);
+  // Factors Pᵀ (blocks) P + the rest + damping · I. Unknown 3i + axis is that coordinate of control
+  // vertex i. False if that needs more damping.
+  [[nodiscard]] bool Factor(float damping, FactoredMatrix& factored);
 
  private:
   void ProjectBlocks(BandedCholesky& matrix);
@@ -44,8 +45,8 @@ class NormalMatrix {
   const Basis* basis_ = nullptr;
   std::vector<Block> point_blocks_;
   std::vector<Block> link_blocks_;
-  Block center_block_ = {};
-  float bending_weight_ = 0;
+  std::vector<float> bending_entries_;
+  std::vector<Positions> columns_;
   std::vector<Lanes> product_;
 };
 

@@ -6,32 +6,52 @@
 namespace lamina {
 
 void Objective::Reset(const Problem& problem, const Level& level,
-                      std::span<const Observation> observations,
-                      const Positions* previous_vertices) {
+                      std::span<const Observation> observations, Positions previous) {
+  const SurfaceModel& model = problem.model;
+  const Lattice& lattice = level.lattice;
   sightings_.clear();
-  if (level.lattice.is_whole_mesh()) {
-    for (const auto& [facet, barycentric, ray, information] : observations) {
-      const auto& [nodes, links] = level.lattice.facets[facet];
-      sightings_.push_back({nodes, links, barycentric, ray, information});
+  sighted_points_.clear();
+  if (lattice.is_whole_mesh()) {
+    for (const auto& [point, ray, information] : observations) {
+      const MeshPoint own = level.embedding.empty() ? point : level.embedding.Find(model.faces[point.facet], point.barycentric, PositionOf(point, model.faces, model.rest));
+      sightings_.push_back({lattice.faces[own.facet], lattice.face_links[own.facet], own.barycentric, ray, information});
+      sighted_points_.push_back(point);
     }
   } else {
     // Each costs a dense row of P, and more than these add little.
     constexpr size_t kMostSightings = 4000;
     const std::vector<Observation> sample = EvenSample(observations, kMostSightings);
     basis_ = level.node_basis;
-    int point = basis_.rows();
-    basis_.Resize(point + sample.size(), level.size());
-    for (const auto& [facet, barycentric, ray, information] : sample) {
-      basis_.Blend(point, level.vertex_basis, problem.model.faces[facet], barycentric);
-      sightings_.push_back({{point, point, point}, {}, Eigen::Vector3f::UnitX(), ray, information});
-      ++point;
+    int row = basis_.rows();
+    basis_.Resize(row + sample.size(), level.size());
+    for (const auto& [point, ray, information] : sample) {
+      basis_.Blend(row, level.vertex_basis, model.faces[point.facet], point.barycentric);
+      sightings_.push_back({{row, row, row}, {}, Eigen::Vector3f::UnitX(), ray, information});
+      sighted_points_.push_back(point);
+      ++row;
     }
   }
-  inputs_ = {&problem, &level, sightings_, static_cast<int>(observations.size()),
-             previous_vertices != nullptr ? level.ControlsOf(*previous_vertices) : Positions()};
+  inputs_ = {&problem, &level, sightings_, static_cast<int>(observations.size()), std::move(previous)};
 }
 
-bool Objective::Configure(const CostSettings& settings) {
+void Objective::Lift(const Positions& controls) {
+  const SurfaceModel& model = inputs_.problem->model;
+  if (model.embedding.empty()) return;  // The facets are the surface.
+  Positions vertices;
+  level().Expand(controls, vertices);
+  for (size_t i = 0; i < sightings_.size(); ++i) {
+    sightings_[i].lift += PositionOf(sighted_points_[i], model.faces, vertices) - sightings_[i].PositionAmong(inputs_.around);
+  }
+}
+
+bool Objective::Configure(const CostSettings& settings, const Positions& around) {
+  ToPoints(around, inputs_.around);
+  if (settings.stage == Stage::kLinear) {
+    // That problem has no scale.
+    for (Sighting& sighting : sightings_) sighting.lift.setZero();
+  } else {
+    Lift(around);
+  }
   active_.clear();
   for (const std::unique_ptr<Term>& term : terms_) {
     if (term->Configure(inputs_, settings)) active_.push_back(term.get());
@@ -79,8 +99,7 @@ float Objective::LeastDamping() const {
 }
 
 bool Objective::Factor(float damping) {
-  linearization_.matrix.Assemble(damping, factor_);
-  return factor_.Factor();
+  return linearization_.matrix.Factor(damping, factor_);
 }
 
 void Objective::CurvatureGradient(const Positions& step, Positions& gradient) {

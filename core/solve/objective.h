@@ -16,13 +16,14 @@ class Objective {
   explicit Objective(std::vector<std::unique_ptr<Term>> terms = MakeTerms())
       : terms_(std::move(terms)) {}
 
-  // `problem` and `level` must outlive their use here. `previous_vertices`, unless null, is the
-  // shape a moment ago.
+  // `problem` and `level` must outlive their use here. `previous`, unless empty, has the
+  // control vertices a moment ago.
   void Reset(const Problem& problem, const Level& level, std::span<const Observation> observations,
-             const Positions* previous_vertices = nullptr);
+             Positions previous = {});
 
-  // Needed after each Reset. False if no term takes part.
-  bool Configure(const CostSettings& settings);
+  // Needed after each Reset. `around` are control vertices near the solution, see TermInputs.
+  // False if no term takes part.
+  bool Configure(const CostSettings& settings, const Positions& around);
 
   // Infinite if an observed point is behind the camera.
   double Cost(const Positions& controls);
@@ -37,7 +38,8 @@ class Objective {
   [[nodiscard]] bool Factor(float damping);
 
   // Multiplies by the inverse of the factored matrix.
-  void Solve(Positions& vector) { factor_.Solve(vector.data()); }
+  void Solve(Positions& vector) { factor_.Solve(vector); }
+  Positions InverseDiagonal() const { return factor_.InverseDiagonal(); }
 
   // See Term::AddCurvature.
   void CurvatureGradient(const Positions& step, Positions& gradient);
@@ -48,6 +50,7 @@ class Objective {
   const Basis& basis() const {
     return level().lattice.is_whole_mesh() ? level().node_basis : basis_;
   }
+  void Lift(const Positions& controls);
   void ToPoints(const Positions& controls, Positions& points) const;
   void ToControls(const Positions& points, Positions& controls) const;
 
@@ -57,10 +60,11 @@ class Objective {
   // Where the lattice is only a sample, each observation adds a point with its own row of P.
   Basis basis_;
   std::vector<Sighting> sightings_;
+  std::vector<MeshPoint> sighted_points_;  // On the model's mesh.
   ShapeState shape_;
   Positions point_step_;
   Linearization linearization_;
-  BandedCholesky factor_;
+  FactoredMatrix factor_;
 };
 
 }  // namespace lamina

@@ -13,8 +13,7 @@ namespace lamina {
 
 // A point of a SurfaceModel and the sight line on which it is seen.
 struct Observation {
-  int facet;
-  Eigen::Vector3f barycentric;
+  MeshPoint point;
   Eigen::Vector2f ray;  // Normalised image coordinates.
   // W, such that rᵀ W r is the square of a residual r in units of this observation's noise. For
   // matches that are all alike, that unit is the pixel.
@@ -22,13 +21,13 @@ struct Observation {
 };
 
 // Empty for a pixel that the lens cannot see.
-inline std::optional<Observation> Observe(const SurfacePoint& point, const Eigen::Vector2d& pixel,
+inline std::optional<Observation> Observe(const MeshPoint& point, const Eigen::Vector2d& pixel,
                                           const Camera& camera) {
   const std::optional<Eigen::Vector2d> ray = camera.NormalizedFromPixel(pixel);
   // Beyond 88 degrees from the axis, normalised coordinates are of no use.
   if (!ray || !(ray->norm() < 30)) return std::nullopt;
   const Eigen::Matrix2f jacobian = camera.PixelJacobian(*ray).cast<float>();
-  return Observation{point.facet, point.barycentric.cast<float>(), ray->cast<float>(),
+  return Observation{point, ray->cast<float>(),
                      jacobian.transpose() * jacobian};
 }
 
@@ -43,9 +42,7 @@ inline std::vector<Observation> EvenSample(std::span<const Observation> observat
 
 inline Eigen::Vector3f PositionOf(const Observation& observation, const SurfaceModel& model,
                                   const Positions& vertices) {
-  const auto [a, b, c] = model.faces[observation.facet];
-  const Eigen::Vector3f& weights = observation.barycentric;
-  return weights[0] * vertices.col(a) + weights[1] * vertices.col(b) + weights[2] * vertices.col(c);
+  return PositionOf(observation.point, model.faces, vertices);
 }
 
 // rᵀ W r; infinite for a point behind the camera.

@@ -28,7 +28,7 @@ float AlgebraicPerReprojection(std::span<const Observation> inliers, const Posit
 
 Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
                 const Positions& vertices) {
-  const Level& level = problem.model.fine;
+  const Level& level = problem.model.fine.front();
   const float unit = AlgebraicPerReprojection(inliers, vertices);
   Objective& objective = problem.workspace.objective;
   objective.Reset(problem, level, inliers);
@@ -38,7 +38,7 @@ Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
     objective.Configure({.stage = Stage::kPaper,
                          .bending = PaperBending(problem, 1),
                          .unit = unit,
-                         .allowed_strain = allowed_strain});
+                         .allowed_strain = allowed_strain}, fit.controls);
     Minimize(objective, {.most_iterations = 25, .least_gain = 0.05 * unit}, fit.controls);
     if (problem.options.material.stretchable) break;  // There is no inequality to tighten.
   }
@@ -56,10 +56,10 @@ absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observati
   Fit fit;
   for (int round = options.rejection_rounds - 1; round >= 0; --round) {
     const double factor = 1 << round;
-    objective.Reset(problem, model.fine, inliers);
+    objective.Reset(problem, model.fine.front(), inliers);
     const std::optional<Positions> linear = SolveLinear(objective, PaperBending(problem, factor));
     if (!linear) return absl::NotFoundError("the linear problem is singular");
-    model.fine.Expand(*linear, fit.vertices);
+    model.fine.front().Expand(*linear, fit.vertices);
     const float gate = std::pow(factor * options.final_radius_px, 2);
     inliers = Select(observations, InliersOf(model, observations, fit, gate));
     LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));

@@ -29,7 +29,7 @@ class WarpGrower {
       : matches_(matches), rows_(rows), field_(model) {
     rows_.clear();
     for (const Observation& observation : observations) {
-      rows_.push_back(field_.RowAt(observation.facet, observation.barycentric));
+      rows_.push_back(field_.RowAt(observation.point));
     }
   }
 

@@ -15,10 +15,10 @@ namespace {
 // Fails if `previous` leads to no shape that fits, or only by a jump that leaves its depths
 // meaningless.
 std::optional<Fit> Continue(const Problem& problem, std::span<const Observation> inliers,
-                            const Registration& registration, const Positions& previous,
+                            const Registration& registration, const Shape& previous,
                             bool audit) {
   using namespace thresholds::shape;
-  Positions start = previous;
+  Positions start = previous.vertices;
   const float tolerance = 0.03F * registration.scale;
   if (ShiftOntoRays(problem.model, inliers, tolerance, start) > kLongestShift) return std::nullopt;
   ShapeFitter fitter(problem, inliers, registration.noise, &previous);
@@ -36,7 +36,7 @@ std::optional<Fit> Continue(const Problem& problem, std::span<const Observation>
 // The 3D shape is a stricter judge than the warp. Fits again if it disagrees about many matches, or
 // finds them much more precise.
 void Retest(const Problem& problem, std::span<const Observation> observations,
-            const std::vector<int>& used, const Positions* previous, Fit& fit) {
+            const std::vector<int>& used, const Shape* previous, Fit& fit) {
   using namespace thresholds::noise;
   using thresholds::shape::kMatchGate;
   fit.inliers = InliersOf(problem.model, observations, fit, kMatchGate);
@@ -53,8 +53,7 @@ void Retest(const Problem& problem, std::span<const Observation> observations,
   ShapeFitter fitter(problem, inliers, noise, fit.tracked ? previous : nullptr);
   fitter.Refine(fit.vertices);
   if (std::optional<Fit> again = fitter.Best()) {
-    fit.controls = std::move(again->controls);
-    fit.vertices = std::move(again->vertices);
+    static_cast<Shape&>(fit) = *std::move(again);
     fit.inliers = InliersOf(problem.model, observations, fit, kMatchGate);
     fit.noise = noise;
   }

@@ -12,12 +12,12 @@
 namespace lamina {
 
 ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
-                         const Positions* previous_vertices)
+                         const Shape* previous)
     : problem_(problem),
       inliers_(inliers),
       noise_(noise),
-      previous_vertices_(previous_vertices),
-      objective_(problem.workspace.objective) {}
+      previous_(previous),
+      objective_(problem.workspace.objective) { target_ = std::min<int>(TUNE(level, 0), problem.model.fine.size() - 1); }
 
 void ShapeFitter::SetNoise(float noise) {
   noise_ = noise;
@@ -48,23 +48,31 @@ void ShapeFitter::Use(const Level& level, std::span<const Observation> observati
   if (level_ == &level) return;
   level_ = &level;
   observation_count_ = observations.size();
-  objective_.Reset(problem_, level, observations, previous_vertices_);
+  Positions previous;
+  if (previous_ != nullptr) {
+    const bool same = &level == &problem_.model.fine[previous_->level];
+    previous = same ? previous_->controls : level.ControlsOf(previous_->vertices);
+  }
+  objective_.Reset(problem_, level, observations, std::move(previous));
+}
+
+ShapeFitter::Minimum ShapeFitter::Descend(int level, const Positions& vertices, double cost_to_beat) {
+  Use(problem_.model.fine[level], inliers_);
+  Positions controls = level_->ControlsOf(vertices);
+  objective_.Configure({Stage::kSettle, noise_}, controls);
+  Minimize(objective_, {.most_iterations = 1}, controls);
+  objective_.Configure({Stage::kFinal, noise_}, controls);
+  const auto summary = Minimize(objective_, {.most_iterations = int(TUNE(its, 10)), .least_gain = TUNE(gain, 0.5), .cost_to_beat = cost_to_beat}, controls);
+  DBG("  L%d n=%zu noise %.2f its %d cost %.0f\n", level, inliers_.size(), noise_, summary.iterations, summary.cost);
+  return {summary.cost, std::move(controls)};
 }
 
 void ShapeFitter::Refine(const Positions& vertices) {
-  Use(problem_.model.fine, inliers_);
-  Positions controls = level_->ControlsOf(vertices);
-  objective_.Configure({Stage::kSettle, noise_});
-  Minimize(objective_, {.most_iterations = 1}, controls);
-  objective_.Configure({Stage::kFinal, noise_});
-  const StopRule rule{.least_gain = 0.5,
-                      .cost_to_beat = minima_.empty() ? INFINITY : minima_.front().cost};
-  const double cost = Minimize(objective_, rule, controls).cost;
-  Record({cost, std::move(controls)}, minima_);
+  Record(Descend(target_, vertices, minima_.empty() ? INFINITY : minima_.front().cost), minima_);
 }
 
 void ShapeFitter::Explore(Positions start, std::vector<Minimum>& minima) {
-  objective_.Configure({Stage::kSearch, noise_});
+  objective_.Configure({Stage::kSearch, noise_}, start);
   const StopRule rule{.least_gain = 2, .cost_to_beat = ContendingCost(minima)};
   const double cost = Minimize(objective_, rule, start).cost;
   Record({cost, std::move(start)}, minima);
@@ -105,9 +113,9 @@ void ShapeFitter::Challenge() {
   constexpr size_t kFewInliers = 250;
   const SurfaceModel& model = problem_.model;
   if (minima_.empty() || !model.planar) return;
-  if (!model.fine.is_identity() && inliers_.size() >= kFewInliers) return;
+  if (!model.fine[0].is_identity() && inliers_.size() >= kFewInliers) return;
   Positions vertices;
-  model.fine.Expand(minima_.front().controls, vertices);
+  model.fine[target_].Expand(minima_.front().controls, vertices);
   for (const Positions& start : PartlyMirrored(model, model.coarse.ControlsOf(vertices), 3)) {
     model.coarse.Expand(start, vertices);
     Refine(vertices);
@@ -119,11 +127,13 @@ std::optional<Fit> ShapeFitter::Best() const {
   Fit fit;
   fit.controls = minima_.front().controls;
   fit.noise = noise_;
-  problem_.model.fine.Expand(fit.controls, fit.vertices);
+  fit.level = target_;
+  problem_.model.fine[target_].Expand(fit.controls, fit.vertices);
   for (size_t i = 1; i < minima_.size(); ++i) {
     const float odds =
         std::exp((minima_.front().cost - minima_[i].cost) / thresholds::shape::kCostPerLogOdds);
-    fit.rivals.push_back({minima_[i].controls, odds});
+    fit.rivals.push_back({{}, odds});
+ problem_.model.fine[target_].Expand(minima_[i].controls, fit.rivals.back().vertices);
   }
   return fit;
 }

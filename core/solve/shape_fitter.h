@@ -13,10 +13,10 @@ namespace lamina {
 // It works in the problem's workspace, which serves one at a time.
 class ShapeFitter {
  public:
-  // `previous_vertices`, unless null, is the shape a moment ago: most of its bending is expected to
+  // `previous`, unless null, is the shape a moment ago: most of its bending is expected to
   // last, which carries parts that the frame does not show. All arguments must outlive the fitter.
   ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
-              const Positions* previous_vertices = nullptr);
+              const Shape* previous = nullptr);
 
   // Forgets the minima so far, whose costs would not compare with the next.
   void SetNoise(float noise);
@@ -40,15 +40,17 @@ class ShapeFitter {
   static double ContendingCost(const std::vector<Minimum>& minima);
 
   void Use(const Level& level, std::span<const Observation> observations);
+  Minimum Descend(int level, const Positions& vertices, double cost_to_beat);
   void Explore(Positions start, std::vector<Minimum>& minima);
   void Challenge();
 
   const Problem& problem_;
   std::span<const Observation> inliers_;
   float noise_;
-  const Positions* previous_vertices_;
+  const Shape* previous_;
   Objective& objective_;
   const Level* level_ = nullptr;
+  int target_ = 0;
   int observation_count_ = 0;
   std::vector<Minimum> minima_;  // On the fine level, the lowest first.
 };

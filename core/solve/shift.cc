@@ -33,7 +33,7 @@ float ShiftOntoRays(const SurfaceModel& model, std::span<const Observation> obse
     const float squared_depth = position.z() * position.z();
     const float variance =
         observation.information.inverse().trace() / 2 + 0.04F * tolerance * tolerance;
-    samples.push_back({field.RowAt(observation.facet, observation.barycentric),
+    samples.push_back({field.RowAt(observation.point),
                        {offset.x(), offset.y(), 0},
                        squared_depth * tolerance * tolerance,
                        1 / (squared_depth * variance)});

@@ -32,9 +32,10 @@ SmoothField::SmoothField(const SurfaceModel& model) : model_(model), bending_(Sq
   Clear();
 }
 
-SmoothField::Row SmoothField::RowAt(int facet, const Eigen::Vector3f& barycentric) const {
+SmoothField::Row SmoothField::RowAt(const MeshPoint& point) const {
   const Basis& basis = model_.coarse.vertex_basis;
-  const auto [a, b, c] = model_.faces[facet];
+  const auto [a, b, c] = model_.faces[point.facet];
+  const Eigen::Vector3f& barycentric = point.barycentric;
   Row row = Row::Zero();
   for (int j = 0; j < std::min(basis.stride(), kCoarseControls); j += kLanes) {
     StoreLanes(&row[j], barycentric[0] * LoadLanes(basis.row(a) + j) +

@@ -16,7 +16,7 @@ class SmoothField {
   // `model` must outlive the field.
   explicit SmoothField(const SurfaceModel& model);
 
-  Row RowAt(int facet, const Eigen::Vector3f& barycentric) const;
+  Row RowAt(const MeshPoint& point) const;
 
   // A negative weight takes a sample out again.
   void Add(const Row& row, const Eigen::Vector3f& value, float weight);

@@ -11,7 +11,7 @@ namespace lamina {
 absl::StatusOr<Fit> Solve(const Problem& problem, const SolveRequest& request) {
   const bool as_published = problem.options.method == SolveMethod::kPaper;
   if (request.start == nullptr) {
-    return as_published ? SolvePaper(problem, request.observations, request.previous)
+    return as_published ? SolvePaper(problem, request.observations, request.previous != nullptr ? &request.previous->vertices : nullptr)
                         : SolveRobust(problem, request);
   }
   std::optional<Fit> fit = as_published ? RefinePaper(problem, request.observations, *request.start)

@@ -10,17 +10,16 @@
 
 namespace lamina {
 
-// Shapes are the model's vertices.
 struct SolveRequest {
   std::span<const Observation> observations;
-  // A shape that is close. With it, the observations must be mostly right, and the caller judges
+  // The model's vertices, close to the solution. With it, the observations must be mostly right, and the caller judges
   // the fit (see CheckFit). Without it most may be wrong, and a fit has passed every check.
   const Positions* start = nullptr;
   // With a start: the observations' noise. If empty, they are patches that state their own.
   std::optional<float> noise = std::nullopt;
   // The shape a moment ago. Most of its bending is expected to last, and without a start it
   // replaces the search for one if it still fits.
-  const Positions* previous = nullptr;
+  const Shape* previous = nullptr;
   // Whether other ways for the surface to lean compete with the start or the previous shape.
   bool audit = false;
 };

@@ -58,7 +58,7 @@ Positions DeepestStart(const SurfaceModel& model, std::span<const Observation> i
   Columns sights(count, 3);
   for (int i = 0; i < count; ++i) {
     const Observation& observation = sample[i];
-    rows[i] = field.RowAt(observation.facet, observation.barycentric);
+    rows[i] = field.RowAt(observation.point);
     rest.row(i) = PositionOf(observation, model, model.rest);
     // The warp's rays have far less noise than the observed ones.
     sights.row(i) = control_rays.lazyProduct(rows[i].head(model.coarse.size())).normalized();
@@ -92,8 +92,7 @@ Positions Mirrored(const Positions& controls) {
 std::vector<Positions> PartlyMirrored(const SurfaceModel& model, const Positions& controls,
                                       int count) {
   constexpr int kDirections = 12;
-  const Eigen::Matrix2Xf flat =
-      model.axes.transpose().lazyProduct(model.coarse.ControlsOf(model.rest));
+  const Eigen::Matrix2Xf flat = model.FlatControlsOf(model.coarse);
   const Eigen::ArrayXf depths = controls.colwise().norm().transpose();
   std::array<PartialMirror, kDirections> mirrors;
   for (int i = 0; i < kDirections; ++i) {

@@ -5,22 +5,34 @@
 namespace lamina {
 namespace {
 
-// The control vertices' covariance, summed over x, y and z.
-Eigen::MatrixXf ControlCovariance(const Problem& problem, std::span<const Observation> inliers,
-                                  const Fit& fit) {
-  const Level& level = problem.model.fine;
+// Leaves the objective with the factor of the normal equations. False if there is none.
+bool FactorAt(const Problem& problem, std::span<const Observation> inliers, const Fit& fit) {
   Objective& objective = problem.workspace.objective;
-  objective.Reset(problem, level, inliers);
+  objective.Reset(problem, problem.model.fine[fit.level], inliers);
   // Bends go on where they are not seen, further than the prior that fits best would have them.
-  objective.Configure({.noise = fit.noise, .bending = 0.25F});
-  Positions column;
+  objective.Configure({.noise = fit.noise, .bending = 0.25F}, fit.controls);
+  Positions gradient;
   objective.Cost(fit.controls);
-  objective.Linearize(column);
+  objective.Linearize(gradient);
   // As a prior, the least damping says that no vertex is off by much more than the surface's size.
-  for (float damping = 0.1F; !objective.Factor(damping); damping *= 4) {
-    if (damping > 1e12F) return Eigen::MatrixXf::Ones(level.size(), level.size());
+  for (float damping = 0.1F; damping < 1e12F; damping *= 4) {
+    if (objective.Factor(damping)) return true;
+  }
+  return false;
+}
+
+// Of the model's vertices, summed over x, y and z.
+Eigen::VectorXf VertexVariances(Objective& objective) {
+  const Level& level = objective.level();
+  if (level.is_identity()) {
+    const Eigen::VectorXf of_controls = objective.InverseDiagonal().colwise().sum();
+    if (!level.embedding.empty()) return level.embedding.Interpolate(of_controls);
+    Eigen::VectorXf variances(level.size());
+    variances(level.controls) = of_controls;
+    return variances;
   }
   Eigen::MatrixXf covariance = Eigen::MatrixXf::Zero(level.size(), level.size());
+  Positions column(3, level.size());
   for (int control = 0; control < level.size(); ++control) {
     for (int axis = 0; axis < 3; ++axis) {
       column.setZero();
@@ -29,31 +41,26 @@ Eigen::MatrixXf ControlCovariance(const Problem& problem, std::span<const Observ
       covariance.col(control) += column.row(axis);
     }
   }
-  return covariance;
+  Eigen::VectorXf variances(level.vertex_basis.rows());
+  for (int vertex = 0; vertex < variances.size(); ++vertex) {
+    const Eigen::Map<const Eigen::VectorXf> row(level.vertex_basis.row(vertex), level.size());
+    variances[vertex] = row.dot(covariance * row);
+  }
+  return variances;
 }
 
 }  // namespace
 
 Eigen::VectorXf VertexUncertainty(const Problem& problem, std::span<const Observation> observations,
                                   const Fit& fit) {
-  const Level& level = problem.model.fine;
-  const Eigen::MatrixXf covariance =
-      ControlCovariance(problem, Select(observations, fit.inliers), fit);
-  Eigen::VectorXf variances(fit.vertices.cols());
-  if (level.is_identity()) {
-    for (int i = 0; i < level.size(); ++i) variances[level.controls[i]] = covariance(i, i);
-  } else {
-    for (int vertex = 0; vertex < variances.size(); ++vertex) {
-      const Eigen::Map<const Eigen::VectorXf> row(level.vertex_basis.row(vertex), level.size());
-      variances[vertex] = row.dot(covariance * row);
-    }
+  if (!FactorAt(problem, Select(observations, fit.inliers), fit)) {
+    return Eigen::VectorXf::Ones(fit.vertices.cols());
   }
+  Eigen::VectorXf variances = VertexVariances(problem.workspace.objective);
   float total_odds = 1;
   for (const Fit::Rival& rival : fit.rivals) total_odds += rival.odds;
-  Positions vertices;
-  for (const Fit::Rival& rival : fit.rivals) {
-    level.Expand(rival.controls, vertices);
-    variances += rival.odds / total_odds * (vertices - fit.vertices).colwise().squaredNorm();
+  for (const auto& [vertices, odds] : fit.rivals) {
+    variances += odds / total_odds * (vertices - fit.vertices).colwise().squaredNorm();
   }
   return variances.cwiseMax(0).cwiseSqrt();
 }

@@ -11,22 +11,22 @@ double MotionHistory::SecondsSinceLast(std::optional<double> timestamp) const {
 
 Positions MotionHistory::Predict(std::optional<double> timestamp) const {
   constexpr double kMostSteps = 6;
-  Positions predicted = last_;
+  Positions predicted = last_.vertices;
   if (!is_moving()) return predicted;
   const float steps = std::min(kMostSteps, SecondsSinceLast(timestamp) / interval_);
-  predicted.topRows<2>().array() += last_step_.array().rowwise() * (steps * last_.row(2).array());
+  predicted.topRows<2>().array() += last_step_.array().rowwise() * (steps * last_.vertices.row(2).array());
   return predicted;
 }
 
-void MotionHistory::Add(const Positions& controls, std::optional<double> timestamp,
+void MotionHistory::Add(const Shape& shape, std::optional<double> timestamp,
                         bool continuous) {
   if (continuous && !empty()) {
-    last_step_ = RaysOf(controls) - RaysOf(last_);
+    last_step_ = RaysOf(shape.vertices) - RaysOf(last_.vertices);
     interval_ = SecondsSinceLast(timestamp);
   } else {
     last_step_.resize(2, 0);
   }
-  last_ = controls;
+  last_ = shape;
   last_timestamp_ = timestamp;
 }
 

@@ -3,15 +3,14 @@
 
 #include <optional>
 
-#include "lamina/core/model/level.h"
+#include "lamina/core/solve/fit.h"
 
 namespace lamina {
 
-// Shapes are the fine level's control vertices.
 class MotionHistory {
  public:
-  bool empty() const { return last_.size() == 0; }
-  const Positions& last() const { return last_; }
+  bool empty() const { return last_.vertices.size() == 0; }
+  const Shape& last() const { return last_; }
   bool is_moving() const { return last_step_.size() != 0; }
 
   // Takes the caller's timestamps where they increase. Otherwise frames are as far apart as the two
@@ -22,11 +21,11 @@ class MotionHistory {
   Positions Predict(std::optional<double> timestamp) const;
 
   // `continuous` says whether the surface moved here from the last shape, or jumped.
-  void Add(const Positions& controls, std::optional<double> timestamp, bool continuous);
+  void Add(const Shape& shape, std::optional<double> timestamp, bool continuous);
   void Clear() { *this = {}; }
 
  private:
-  Positions last_;
+  Shape last_;
   Eigen::Matrix2Xf last_step_;  // In normalised image coordinates; empty if unknown.
   std::optional<double> last_timestamp_;
   double interval_ = 1.0 / 30;

@@ -30,7 +30,7 @@ std::vector<int> InputContacts(const CleanMesh& clean, const std::vector<int>& c
 
 // By the clean mesh, so that the two sides of a seam agree, but on the side the input's faces say.
 Points InputNormals(const TemplateParts& parts, const Points& vertices, const Points& input) {
-  const Points normals = VertexNormals(parts.model.faces, vertices);
+  const Points normals = VertexNormals(parts.clean.mesh().faces, vertices);
   Points input_normals = Points::Zero(3, input.cols());
   for (int i = 0; i < input.cols(); ++i) {
     if (const auto vertex = parts.clean.VertexFromInput(i))
@@ -62,6 +62,7 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
   constexpr float kDefaultContactDistance = 0.002F;
   const SurfaceModel& model = parts.model;
   const double asked = problem.options.contact_distance;
+  vertices = model.embedding.Carry(std::move(vertices));
   const std::vector<int> contacts =
       ResolveContacts(problem.surroundings.barriers,
                       asked > 0 ? asked / model.unit : kDefaultContactDistance, vertices);
@@ -78,7 +79,7 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
   }
   if (outputs.uncertainty) {
     result.uncertainty =
-        InputUncertainty(parts, VertexUncertainty(problem, sighted.observations, sighted.fit));
+        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(problem, sighted.observations, sighted.fit)));
   }
 }
 

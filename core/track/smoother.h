@@ -9,9 +9,9 @@ namespace lamina {
 
 class Smoother {
  public:
-  // `strength` is above 0 and at most 1. Replaces `controls`, in the model's unit, by their
+  // `strength` is above 0 and at most 1. Replaces `vertices`, in the model's unit, by their
   // smoothed positions.
-  void Apply(double strength, double seconds_since_last, Positions& controls);
+  void Apply(double strength, double seconds_since_last, Positions& vertices);
   void Clear() { *this = {}; }
 
  private:

@@ -64,12 +64,6 @@ struct Tracker::State {
 
   bool IsAuditDue() const { return frames % kFramesBetweenAudits == 0; }
 
-  Positions VerticesOf(const Positions& controls) const {
-    Positions vertices;
-    parts.model.fine.Expand(controls, vertices);
-    return vertices;
-  }
-
   void Lose(absl::string_view reason, FrameResult& result) {
     result.reason.assign(reason.data(), reason.size());
     history.Clear();
@@ -88,12 +82,10 @@ struct Tracker::State {
     if (!options.tracking.independent) {
       if (!sighted.fit.tracked) smoother.Clear();
       if (options.tracking.smoothing > 0) {
-        Positions controls = sighted.fit.controls;
         smoother.Apply(options.tracking.smoothing,
-                       history.SecondsSinceLast(request.timestamp_seconds), controls);
-        shown = VerticesOf(controls);
+                       history.SecondsSinceLast(request.timestamp_seconds), shown);
       }
-      history.Add(sighted.fit.controls, request.timestamp_seconds, sighted.fit.tracked);
+      history.Add(sighted.fit, request.timestamp_seconds, sighted.fit.tracked);
     }
     ++frames;
     frames_lost = 0;
@@ -137,13 +129,8 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
                            camera.width, "x", camera.height);
   }
 
-  ImageSearch search;
-  if (!state.history.empty()) {
-    search.last = state.VerticesOf(state.history.last());
-    if (state.history.is_moving()) {
-      search.predicted = state.VerticesOf(state.history.Predict(request.timestamp_seconds));
-    }
-  }
+  ImageSearch search{state.history.last()};
+  if (state.history.is_moving()) search.predicted = state.history.Predict(request.timestamp_seconds);
   const bool alone = state.frames == 0 || state.options.tracking.independent;
   search.last_share = state.last_share;
   search.audit = state.IsAuditDue();
@@ -177,10 +164,8 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
   {
     const Stopwatch stopwatch(result.seconds.solve);
     LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
-    const Positions previous =
-        state.history.empty() ? Positions() : state.VerticesOf(state.history.last());
     fit = Solve(problem, {.observations = observed.observations,
-                          .previous = state.history.empty() ? nullptr : &previous,
+                          .previous = state.history.empty() ? nullptr : &state.history.last(),
                           .audit = state.IsAuditDue()});
   }
   if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);

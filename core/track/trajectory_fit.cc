@@ -21,13 +21,14 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
       !ResolveContacts(problem.surroundings.barriers, kClearance, rigid->vertices).empty()) {
     return std::nullopt;
   }
+  const Level& level = model.fine[rigid->level];
   double excess = 0;
   for (const Observation& inlier : inliers) {
     excess += SquaredError(inlier, PositionOf(inlier, model, rigid->vertices)) -
               SquaredError(inlier, PositionOf(inlier, model, fit.vertices));
   }
-  if (!(excess < kMostExcess * model.fine.size() * fit.noise * fit.noise)) return std::nullopt;
-  return rigid->controls.lazyProduct(model.fine.center_weights).cast<double>();
+  if (!(excess < kMostExcess * level.size() * fit.noise * fit.noise)) return std::nullopt;
+  return rigid->controls.lazyProduct(level.center_weights).cast<double>();
 }
 
 }  // namespace

@@ -16,6 +16,7 @@ class BendingTerm final : public Term {
   bool Configure(const TermInputs& inputs, const CostSettings& settings) override {
     const SolveOptions& options = inputs.problem->options;
     level_ = inputs.level;
+    if (!level_->hinges.empty()) return false;
     as_published_ = IsAlgebraic(settings.stage);
     weight_ = settings.bending;
     if (!as_published_) {
@@ -34,7 +35,7 @@ class BendingTerm final : public Term {
     controls_.topRows<3>() = shape.controls.cast<double>();
     if (origin_.size() != 0) controls_.topRows<3>() -= origin_.cast<double>();
     forces_.setZero(4, controls_.cols());
-    const std::vector<Level::BendingEntry>& entries = level_->bending;
+    const std::vector<BendingEntry>& entries = level_->bending;
     for (auto entry = entries.begin(); entry != entries.end();) {
       // The rows of A sum to zero, so differences do the work of the diagonal, without
       // cancellation.
@@ -62,7 +63,9 @@ class BendingTerm final : public Term {
 
   void Linearize(const ShapeState& /*shape*/, Linearization& sum) override {
     sum.by_controls += (slope_ * forces_.topRows<3>()).cast<float>();
-    sum.matrix.bending_weight() += slope_;
+    for (int i = 0; i < std::ssize(level_->bending); ++i) {
+ sum.matrix.bending_entry(i) += slope_ * level_->bending[i].value;
+}
   }
 
  private:

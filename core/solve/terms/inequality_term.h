@@ -11,7 +11,7 @@ class InequalityTerm final : public LinkTerm<InequalityTerm> {
   bool Configure(const TermInputs& inputs, const CostSettings& settings) override {
     const SolveOptions& options = inputs.problem->options;
     if (settings.stage != Stage::kPaper || options.material.stretchable) return false;
-    UseLinksOf(*inputs.level);
+    links_ = inputs.level->lattice.links;
     float squared_lengths = 0;
     float weights = 0;
     for (const Link& link : inputs.level->lattice.links) {
@@ -23,11 +23,11 @@ class InequalityTerm final : public LinkTerm<InequalityTerm> {
     return true;
   }
 
-  float CostAt(float strain) const {
+  float CostAt(int /*link*/, float strain) const {
     return (strain > 0 ? penalty_ * strain * strain : 0) - slack_ * strain * (2 + strain);
   }
 
-  LinkResponse ResponseAt(float strain) const {
+  LinkResponse ResponseAt(int /*link*/, float strain) const {
     const float stiffness = strain > 0 ? penalty_ : 0;
     return {stiffness * strain - slack_ * (1 + strain), std::max(stiffness, slack_)};
   }

@@ -12,36 +12,42 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
  public:
   bool Configure(const TermInputs& inputs, const CostSettings& settings) override {
     const MaterialOptions& material = inputs.problem->options.material;
-    UseLinksOf(*inputs.level);
+    if (settings.stage == Stage::kLinear) return false;
+    if (settings.stage == Stage::kPaper && !material.stretchable) return false;
+    links_ = inputs.level->lattice.links;
+    shrink_shares_.assign(links_.size(), 1);
     yield_strain_ = INFINITY;
+    softening_scales_ = {INFINITY, INFINITY};
     if (material.stretchable) {
-      stretch_ = shrink_ = settings.unit * (Squared(material.stretch_weight) * kStretchable);
-      return settings.stage != Stage::kLinear;
-    }
-    if (settings.stage == Stage::kSearch) {
-      stretch_ = shrink_ = kInextensible / 10;
+      stiffness_ = settings.unit * (Squared(material.stretch_weight) * kStretchable);
+    } else if (settings.stage == Stage::kSearch) {
+      stiffness_ = TUNE(ksearch, 2e6);
     } else {
-      stretch_ = kInextensible;
-      shrink_ = kShrinkShare * kInextensible;
+      const bool hinged = !inputs.level->hinges.empty();
+      stiffness_ = hinged ? TUNE(kh, 2e7) : TUNE(kb, 2e7);
+      shrink_shares_.assign(links_.size(), TUNE(shrink, kShrinkShare));
+      if (settings.stage == Stage::kFinal) {
+        yield_strain_ = (hinged ? TUNE(yh, kYieldStrain) : TUNE(yb, kYieldStrain)) / Squared(inputs.level->fidelity);
+      }
+      softening_scales_ = {TUNE(sthread, INFINITY), TUNE(sbias, INFINITY)};
+      for (Link& link : links_) if (link.on_bias) link.weight *= TUNE(wbias, 1);
     }
-    if (settings.stage == Stage::kFinal) {
-      yield_strain_ = kYieldStrain / Squared(inputs.level->fidelity);
-    }
-    return !IsAlgebraic(settings.stage);
+    if (!inputs.problem->model.follows_options) AllowForChords(inputs);
+    return true;
   }
 
-  float CostAt(float strain) const {
+  float CostAt(int link, float strain) const {
     const float elastic = std::min(std::abs(strain), yield_strain_);
-    return (strain > 0 ? stretch_ : shrink_) * elastic * (2 * std::abs(strain) - elastic);
+    return StiffnessAt(link, strain) * elastic * (2 * std::abs(strain) - elastic);
   }
 
-  LinkResponse ResponseAt(float strain) const {
+  LinkResponse ResponseAt(int link, float strain) const {
     const float stiffness =
-        (strain > 0 ? stretch_ : shrink_) * std::min(1.0F, yield_strain_ / std::abs(strain));
+        StiffnessAt(link, strain) * std::min(1.0F, yield_strain_ / std::abs(strain));
     return {stiffness * strain, stiffness};
   }
 
-  float Stiffness() const override { return stretch_; }
+  float Stiffness() const override { return stiffness_; }
 
  private:
   static constexpr float kInextensible = 2e7F;
@@ -51,9 +57,26 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
   // Past this strain a link's cost grows linearly: templates have local errors.
   static constexpr float kYieldStrain = 6e-4F;
 
-  float stretch_ = 0;
-  float shrink_ = 0;
+  float StiffnessAt(int link, float strain) const {
+    return stiffness_ * (strain > 0 ? 1 : shrink_shares_[link]);
+  }
+
+  // An arc that turns by t has a chord that is t² / 24 shorter. Across a crease it is shorter
+  // still, by an amount that the turn does not tell.
+  void AllowForChords(const TermInputs& inputs) {
+    const Eigen::ArrayXf turns = TurnsAlongLinks(inputs.level->lattice, inputs.around);
+    for (int i = 0; i < turns.size(); ++i) {
+      Link& link = links_[i];
+      const float change = std::min(4.0F, turns[i] * turns[i]) - link.rest_turn * link.rest_turn;
+      link.length *= 1 - TUNE(chord, 1) * change / 24;
+      link.weight /= 1 + std::abs(change) * TUNE(give, 0);
+      shrink_shares_[i] /= 1 + std::abs(change) * TUNE(gives, 0);
+    }
+  }
+
+  float stiffness_ = 0;
   float yield_strain_ = INFINITY;
+  std::vector<float> shrink_shares_;
 };
 
 }  // namespace lamina

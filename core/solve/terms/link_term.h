@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "lamina/core/solve/terms/term.h"
@@ -14,16 +15,25 @@ struct LinkResponse {
   float stiffness;  // What stands for half the second derivative.
 };
 
-// `Law` derives from this, and has float CostAt(strain) and LinkResponse ResponseAt(strain).
+// `Law` derives from this, and has float CostAt(link, strain) and
+// LinkResponse ResponseAt(link, strain), where `link` is an index.
 template <typename Law>
 class LinkTerm : public Term {
  public:
   double Cost(const ShapeState& shape) final {
-    double sum = 0;
-    for (const Link& link : links_) {
-      sum += link.weight * law().CostAt(SpanOf(link, shape.points).norm() / link.length - 1);
+    std::array<double, 2> sums = {};
+    for (int i = 0; i < std::ssize(links_); ++i) {
+      const Link& link = links_[i];
+      sums[link.on_bias] +=
+          link.weight * law().CostAt(i, SpanOf(link, shape.points).norm() / link.length - 1);
     }
-    return sum;
+    double cost = 0;
+    for (const int bias : {0, 1}) {
+      const double scale = softening_scales_[bias];
+      slopes_[bias] = 1 / (1 + sums[bias] / scale);
+      cost += scale == INFINITY ? sums[bias] : scale * std::log1p(sums[bias] / scale);
+    }
+    return cost;
   }
 
   void Linearize(const ShapeState& shape, Linearization& sum) final {
@@ -35,9 +45,10 @@ class LinkTerm : public Term {
       const float length = std::max(span.norm(), kShortestLink);
       const Eigen::Vector3f direction = span * (1 / length);
       const float inverse_rest = 1 / link.length;
-      const LinkResponse response = law().ResponseAt((length - link.length) * inverse_rest);
-      const float tension = link.weight * inverse_rest * response.tension;
-      const float along = link.weight * inverse_rest * inverse_rest * response.stiffness;
+      const LinkResponse response = law().ResponseAt(i, (length - link.length) * inverse_rest);
+      const float weight = slopes_[link.on_bias] * link.weight * inverse_rest;
+      const float tension = weight * response.tension;
+      const float along = weight * inverse_rest * response.stiffness;
       // A taut link resists moving sideways, too. A slack one would make the matrix indefinite.
       const float sideways = std::max(0.0F, tension / length);
       const Block block = (along - sideways) * OuterBlock(direction) + sideways * kIdentityBlock;
@@ -63,7 +74,10 @@ class LinkTerm : public Term {
   }
 
  protected:
-  void UseLinksOf(const Level& level) { links_ = level.lattice.links; }
+  // The lattice's, in its order. The law may change their lengths and weights.
+  std::vector<Link> links_;
+  // The links along the threads, and those on the bias, each cost s log(1 + their sum / s).
+  std::array<double, 2> softening_scales_ = {INFINITY, INFINITY};
 
  private:
   struct State {
@@ -77,7 +91,7 @@ class LinkTerm : public Term {
   }
   const Law& law() const { return static_cast<const Law&>(*this); }
 
-  std::span<const Link> links_;
+  std::array<float, 2> slopes_ = {};
   std::vector<State> states_;
 };
 

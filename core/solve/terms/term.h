@@ -14,6 +14,7 @@
 
 #include "lamina/core/solve/normal_matrix.h"
 #include "lamina/core/solve/problem.h"
+#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 
@@ -46,10 +47,12 @@ struct Sighting {
   Eigen::Vector3f barycentric;
   Eigen::Vector2f ray;
   Eigen::Matrix2f information;
+  // From the flat facet to the surface, which bulges; see TermInputs::around.
+  Eigen::Vector3f lift = Eigen::Vector3f::Zero();
 
   Eigen::Vector3f PositionAmong(const Positions& positions) const {
     return barycentric[0] * positions.col(points[0]) + barycentric[1] * positions.col(points[1]) +
-           barycentric[2] * positions.col(points[2]);
+           barycentric[2] * positions.col(points[2]) + lift;
   }
 };
 
@@ -60,6 +63,9 @@ struct TermInputs {
   std::span<const Sighting> sightings = {};
   int observation_count = 0;  // The sightings may be a sample.
   Positions previous = {};    // The control vertices a moment ago; empty if unknown.
+  // The points of a shape near the solution. What depends on it only weakly, such as the surface's
+  // normals, is taken from it and then held.
+  Positions around = {};
 };
 
 struct ShapeState {

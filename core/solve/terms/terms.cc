@@ -7,6 +7,7 @@
 #include "lamina/core/solve/terms/obstacle_term.h"
 #include "lamina/core/solve/terms/reprojection_term.h"
 #include "lamina/core/solve/terms/trajectory_term.h"
+#include "lamina/core/solve/terms/hinge_term.h"
 
 namespace lamina {
 namespace {
@@ -21,7 +22,7 @@ std::vector<std::unique_ptr<Term>> OneOfEach() {
 }  // namespace
 
 std::vector<std::unique_ptr<Term>> MakeTerms() {
-  return OneOfEach<ReprojectionTerm, AlgebraicTerm, BendingTerm, LengthTerm, InequalityTerm,
+  return OneOfEach<ReprojectionTerm, AlgebraicTerm, BendingTerm, HingeTerm, LengthTerm, InequalityTerm,
                    ObstacleTerm, TrajectoryTerm>();
 }
 

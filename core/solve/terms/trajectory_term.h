@@ -19,8 +19,10 @@ class TrajectoryTerm final : public Term {
   double Cost(const ShapeState& shape) override { return weight_ * OffsetOf(shape).squaredNorm(); }
 
   void Linearize(const ShapeState& shape, Linearization& sum) override {
-    sum.matrix.center_block() +=
-        weight_ * (kIdentityBlock - OuterBlock(line_.direction.cast<float>()));
+    const Eigen::Vector3d across = line_.direction.unitOrthogonal();
+    for (const Eigen::Vector3d& axis : {across, line_.direction.cross(across)}) {
+      sum.matrix.AddOuterProduct((std::sqrt(weight_) * axis.cast<float>()).lazyProduct(level_->center_weights.transpose()));
+    }
     sum.by_controls += (weight_ * OffsetOf(shape)).lazyProduct(level_->center_weights.transpose());
   }
 
