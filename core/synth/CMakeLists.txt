@@ -1,5 +1,6 @@
 lamina_library(synth
-  SOURCES ball.cc deformation.cc errors.cc matches.cc scene.cc shapes.cc
+  SOURCES ball.cc cloth.cc creases.cc deformation.cc drape.cc errors.cc hanging_cloth.cc matches.cc
+          scene.cc shapes.cc
   PUBLIC lamina_geometry)
 
 lamina_library(synth_render
@@ -7,4 +8,6 @@ lamina_library(synth_render
   PUBLIC lamina_synth lamina_vision opencv_core
   PRIVATE opencv_imgproc PkgConfig::turbojpeg PkgConfig::spng)
 
-lamina_test(synth SOURCES scene_test.cc video_test.cc LINK lamina_synth_render)
+lamina_test(synth
+  SOURCES deformation_test.cc scene_test.cc video_test.cc
+  LINK lamina_synth_render)

@@ -5,9 +5,12 @@
 #include <cmath>
 #include <complex>
 #include <functional>
+#include <memory>
 #include <numbers>
 #include <vector>
 
+#include "lamina/core/synth/creases.h"
+#include "lamina/core/synth/drape.h"
 #include "lamina/core/synth/random.h"
 
 namespace lamina::synth {
@@ -104,18 +107,40 @@ void RelaxToEdgeLengths(const Mesh& rest, Points& vertices) {
   }
 }
 
+Points Bend(const Shape& shape, const Profile& profile, double strength) {
+  const Points& rest = shape.mesh.vertices;
+  const bool flat = rest.row(2).isZero();
+  Points vertices = BendAlong(rest, profile, flat ? strength : 0.5 * strength);
+  if (!flat) RelaxToEdgeLengths(shape.mesh, vertices);
+  vertices.colwise() -= (vertices.rowwise().mean() - rest.rowwise().mean()).eval();
+  return vertices;
+}
+
 }  // namespace
 
 Points Deform(const Shape& shape, Deformation deformation, double seconds, uint64_t seed,
               double strength) {
+  return MakeDeformer(shape, deformation, seed, strength)(seconds);
+}
+
+std::function<Points(double seconds)> MakeDeformer(const Shape& shape, Deformation deformation,
+                                                   uint64_t seed, double strength) {
   const Points& rest = shape.mesh.vertices;
-  if (deformation == Deformation::kRigid || shape.closed) return rest;
-  const bool flat = rest.row(2).isZero();
-  Points vertices =
-      BendAlong(rest, ProfileAt(deformation, seconds, seed), flat ? strength : 0.5 * strength);
-  if (!flat) RelaxToEdgeLengths(shape.mesh, vertices);
-  vertices.colwise() -= (vertices.rowwise().mean() - rest.rowwise().mean()).eval();
-  return vertices;
+  if (deformation == Deformation::kRigid || shape.closed) return [rest](double) { return rest; };
+  if (rest.row(2).isZero()) {
+    const Eigen::Vector2d size = 2 * rest.topRows<2>().cwiseAbs().rowwise().maxCoeff();
+    if (deformation == Deformation::kCreases) {
+      return [=](double seconds) { return FoldAlongCreases(rest, size, seconds, seed, strength); };
+    }
+    if (deformation == Deformation::kDrape) {
+      // Copies of a scene share the recording, which takes megabytes.
+      return [rest, drape = std::make_shared<const Drape>(size, seed, strength)](double seconds) {
+        return drape->At(rest, seconds);
+      };
+    }
+  }
+  return
+      [=](double seconds) { return Bend(shape, ProfileAt(deformation, seconds, seed), strength); };
 }
 
 }  // namespace lamina::synth

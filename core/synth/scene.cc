@@ -42,10 +42,10 @@ Scene::Scene(const SceneOptions& options)
       camera_from_rest_(Eigen::Translation3d(0, 0, DepthToFill(mesh(), camera_, 0.7))),
       seed_(options.seed) {
   const double depth = DepthToFill(mesh(), camera_, options.fill);
-  motion_ = [options, depth, shape = shape_](double frame) -> Points {
+  auto deformer = MakeDeformer(shape_, options.deformation, options.seed, options.strength);
+  motion_ = [options, depth, deformer = std::move(deformer)](double frame) -> Points {
     const double seconds = options.speed * frame / kFramesPerSecond;
-    return SwayingPose(options, depth, seconds) *
-           Deform(shape, options.deformation, seconds, options.seed, options.strength);
+    return SwayingPose(options, depth, seconds) * deformer(seconds);
   };
 }
 

@@ -5,6 +5,9 @@
 //   ... synth::RmsError(result.vertices, scene.Truth(0)) ...
 //
 // The same options always give the same scene. video.h renders it.
+//
+// With kCreases or kDrape, scenes that differ only in `vertex_count` are one surface in one pose:
+// render a dense one, and take the template and its truth from any other, down to the 4 corners.
 #pragma once
 
 #include <Eigen/Geometry>
@@ -29,7 +32,7 @@ struct SceneOptions {
   ShapeKind shape = ShapeKind::kSheet;
   int vertex_count = 0;  // Roughly; 0 takes the shape's default.
   Deformation deformation = Deformation::kBend;
-  double strength = 1;  // Scales the curvature.
+  double strength = 1;  // Scales the curvature, or the wind and slack of kDrape.
   double speed = 1;     // Scales time; 0 holds the surface still.
   double sway = 1;      // Scales the rigid motion: tilts of 20°, shifts of 6% of the depth.
   double fill = 0.6;    // The share of the image's width or height that the surface spans.
