@@ -4,7 +4,7 @@ lamina_library(synth
   PUBLIC lamina_geometry)
 
 lamina_library(synth_render
-  SOURCES encode.cc renderer.cc texture.cc video.cc
+  SOURCES encode.cc renderer.cc rolling_shutter.cc texture.cc video.cc
   PUBLIC lamina_synth lamina_vision opencv_core
   PRIVATE opencv_imgproc PkgConfig::turbojpeg PkgConfig::spng)
 

@@ -136,6 +136,22 @@ cv::Mat MakeTexture(TextureKind kind, cv::Size size, uint64_t seed) {
   return image;
 }
 
+cv::Mat BlankAllBut(double share, const cv::Mat& texture, uint64_t seed) {
+  if (share >= 1) return texture;
+  Random random(seed, 'B');
+  const auto printed_range = [&](int size) {
+    const int length = cvRound(size * std::sqrt(std::max(0.0, share)));
+    const int margin = cvRound((size - length) * random.Uniform(0.1, 0.3));
+    const int start = random.Index(2) == 0 ? margin : size - length - margin;
+    return cv::Range(start, start + length);
+  };
+  const cv::Range rows = printed_range(texture.rows);
+  const cv::Range columns = printed_range(texture.cols);
+  cv::Mat paper(texture.size(), CV_8UC3, cv::Scalar::all(245));
+  if (!rows.empty() && !columns.empty()) texture(rows, columns).copyTo(paper(rows, columns));
+  return paper;
+}
+
 cv::Mat MakeClutter(cv::Size size, uint64_t seed) {
   Random random(seed, 'C');
   cv::Mat image(size, CV_8UC3, cv::Scalar::all(90));

@@ -15,6 +15,9 @@ enum class TextureKind {
 
 cv::Mat MakeTexture(TextureKind kind, cv::Size size, uint64_t seed);
 
+// Leaves a rectangle with `share` of the area, towards one corner, and makes the rest white paper.
+cv::Mat BlankAllBut(double share, const cv::Mat& texture, uint64_t seed);
+
 // Muted boxes, lines and lettering, to stand behind a surface.
 cv::Mat MakeClutter(cv::Size size, uint64_t seed);
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "lamina/core/synth/random.h"
+#include "lamina/core/synth/rolling_shutter.h"
 
 namespace lamina::synth {
 namespace {
@@ -30,7 +31,10 @@ Light LightAt(const VideoOptions& options, double seconds) {
 Video::Video(Scene scene, const VideoOptions& options)
     : scene_(std::move(scene)),
       options_(options),
-      texture_(MakeTexture(options.texture, TextureSize(scene_, options), scene_.seed())),
+      texture_(
+          BlankAllBut(options.printed_share,
+                      MakeTexture(options.texture, TextureSize(scene_, options), scene_.seed()),
+                      scene_.seed())),
       renderer_(scene_.shape(), texture_, scene_.camera()) {
   const cv::Size size(scene_.camera().width, scene_.camera().height);
   background_ = options.clutter ? MakeClutter(size, scene_.seed())
@@ -47,14 +51,7 @@ Video::Video(Scene scene, const VideoOptions& options)
 cv::Mat Video::Frame(int frame) const {
   const double seconds = frame / kFramesPerSecond;
   cv::Mat image = background_.clone();
-  if (!options_.absent.Contains(frame)) {
-    const Points truth = scene_.Truth(frame);
-    Points half_travel = Points::Zero(3, truth.cols());
-    if (options_.motion_blur > 0) {
-      half_travel = scene_.Truth(frame + options_.motion_blur / 2) - truth;
-    }
-    renderer_.Draw(truth - half_travel, truth + half_travel, LightAt(options_, seconds), image);
-  }
+  if (!options_.absent.Contains(frame)) DrawSurface(frame, image);
   if (options_.occluded.Contains(frame)) DrawHand(frame, image);
   Expose(frame, 1 + 0.4 * options_.light_change * std::sin(-2.3 * seconds), image);
   return image;
@@ -87,16 +84,27 @@ AppearanceSource Video::PhotoSource(const cv::Mat& photo) const {
   return {ViewOf(photo), PhotoMapping{scene_.camera(), scene_.camera_from_rest()}};
 }
 
+void Video::DrawSurface(int frame, cv::Mat& image) const {
+  const Points seen = SeenByRollingShutter(scene_, frame, options_.readout);
+  Points half_travel = Points::Zero(3, seen.cols());
+  if (options_.motion_blur > 0) {
+    half_travel =
+        SeenByRollingShutter(scene_, frame + options_.motion_blur / 2, options_.readout) - seen;
+  }
+  renderer_.Draw(seen - half_travel, seen + half_travel,
+                 LightAt(options_, frame / kFramesPerSecond), image);
+}
+
 void Video::DrawHand(int frame, cv::Mat& image) const {
   const auto [begin, end] = options_.occluded;
-  const double progress = (frame - begin + 0.5) / (end - begin);
-  const cv::Point corner(
-      cvRound(image.cols / 2.0 + image.rows * 0.9 * (progress - 0.5)) - hand_.cols / 2,
-      image.rows - hand_.rows * 9 / 10);
-  const cv::Rect covered = cv::Rect(corner, hand_.size()) & cv::Rect({}, image.size());
-  for (int y = covered.y; y < covered.br().y; ++y) {
-    for (int x = covered.x; x < covered.br().x; ++x) {
-      const auto& skin = hand_.at<cv::Vec4b>(y - corner.y, x - corner.x);
+  const int top = image.rows - hand_.rows * 9 / 10;
+  for (int y = top; y < image.rows; ++y) {
+    const double time = frame + options_.readout * (1.0 * y / image.rows - 0.5);
+    const double progress = (time - begin + 0.5) / (end - begin);
+    const int left =
+        cvRound(image.cols / 2.0 + image.rows * 0.9 * (progress - 0.5)) - hand_.cols / 2;
+    for (int x = std::max(0, left); x < std::min(image.cols, left + hand_.cols); ++x) {
+      const auto& skin = hand_.at<cv::Vec4b>(y - top, x - left);
       auto& pixel = image.at<cv::Vec3b>(y, x);
       for (int c = 0; c < 3; ++c) pixel[c] += (skin[c] - pixel[c]) * skin[3] / 255;
     }

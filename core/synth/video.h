@@ -35,6 +35,11 @@ struct VideoOptions {
   double noise = 1.5;        // Standard deviation, in grey levels.
   FrameRange occluded = {};  // A hand crosses the surface.
   FrameRange absent = {};    // There is only the background.
+  // The share of the texture's area that is printed, off-centre. The rest is blank paper.
+  double printed_share = 1;
+  // A rolling shutter: row y is exposed at frame + readout · (y / height - 0.5), so that
+  // Truth(frame) is the surface at the time of the middle row.
+  double readout = 0;
 };
 
 // Immutable and thread-safe. Pictures are 8-bit BGR, and frames can be made in any order.
@@ -58,6 +63,7 @@ class Video {
   AppearanceSource PhotoSource(const cv::Mat& photo) const;
 
  private:
+  void DrawSurface(int frame, cv::Mat& image) const;
   void DrawHand(int frame, cv::Mat& image) const;
   void Expose(int frame, double gain, cv::Mat& image) const;
 

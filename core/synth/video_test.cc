@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 namespace lamina::synth {
 namespace {
 
@@ -45,6 +47,42 @@ TEST(Video, IsRepeatableAndShowsWhatItsOptionsAskFor) {
   EXPECT_GT(change({.motion_blur = 1}), 0.3);
   EXPECT_GT(change({.occluded = {9, 10}}), 1);
   EXPECT_GT(change({.absent = {9, 10}}), 5);
+}
+
+TEST(Video, PrintsItsShareOffCentreAndLeavesTheRestBlank) {
+  const Scene scene({.camera = MakeCamera(320, 240)});
+  const cv::Mat3b whole = Video(scene).texture();
+  const cv::Mat3b label = Video(scene, {.printed_share = 0.3}).texture();
+  const cv::Vec3b paper = label(0, 0);
+  EXPECT_GT(std::min({paper[0], paper[1], paper[2]}), 240);
+  cv::Rect printed;
+  for (int y = 0; y < label.rows; ++y) {
+    for (int x = 0; x < label.cols; ++x) {
+      if (label(y, x) != paper) printed |= cv::Rect(x, y, 1, 1);
+    }
+  }
+  EXPECT_NEAR(1.0 * printed.area() / label.total(), 0.3, 0.01);
+  EXPECT_EQ(cv::norm(label(printed), whole(printed)), 0);
+  EXPECT_GT(std::abs(printed.x + printed.width / 2 - label.cols / 2), label.cols / 20);
+  EXPECT_EQ(cv::norm(Video(scene, {.printed_share = 0}).texture(), cv::Mat3b(label.size(), paper)),
+            0);
+}
+
+TEST(Video, ShowsEachRowAtItsOwnTimeWithARollingShutter) {
+  const Scene scene(
+      {.vertex_count = 1000, .speed = 8, .fill = 0.8, .camera = MakeCamera(320, 240)});
+  const cv::Mat rolling = Video(scene, {.noise = 0, .readout = 0.8}).Grey(2);
+  const auto difference_in_row = [&](int y, double frame) {
+    const Scene still(scene.shape(), scene.camera(), scene.camera_from_rest(),
+                      [&](double) { return scene.Truth(frame); });
+    return cv::norm(rolling.row(y), Video(still, {.noise = 0}).Grey(2).row(y), cv::NORM_L1) / 320;
+  };
+  for (const int y : {70, 120, 170}) {
+    const double frame = 2 + 0.8 * (y / 240.0 - 0.5);
+    const double difference = difference_in_row(y, frame);
+    EXPECT_LT(difference, 0.5) << y;
+    EXPECT_GT(difference_in_row(y, frame + 0.15), 1.5) << y;
+  }
 }
 
 }  // namespace
