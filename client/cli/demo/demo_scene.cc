@@ -11,6 +11,9 @@ namespace lamina::cli {
 namespace {
 
 constexpr double kBallFrameRate = 7000;
+// Creases and wrinkles need a finer mesh to be drawn than a user's template would have.
+constexpr int kRenderedVertices = 6000;
+constexpr int kTemplateVertices = 300;
 
 // The frame in which the sheet departs most from a plane.
 int MostBentFrame(const synth::Scene& scene, int frame_count) {
@@ -70,15 +73,30 @@ DemoScene MakeDemoScene(const DemoArguments& arguments) {
   if (arguments.scene == "ball") {
     const synth::BallImpact ball = synth::MakeBallImpact(0, seed);
     const int count = std::min(ball.frame_count, arguments.frames.value_or(ball.frame_count));
-    return {synth::Video(ball.scene, {.clutter = false}), count, kBallFrameRate,
+    return {synth::Video(ball.scene, {.clutter = false}),
+            ball.scene,
+            count,
+            kBallFrameRate,
             std::min(ball.deepest_frame, count - 1),
             CylinderObstacle{ball.cylinder_point, ball.cylinder_axis, ball.cylinder_radius}};
   }
-  const synth::Scene sheet(
-      {.deformation = synth::Deformation::kWave, .strength = 1.2, .sway = 0.7, .seed = seed});
   const int count = arguments.frames.value_or(90);
-  return {synth::Video(sheet, {.clutter = false}), count, synth::kFramesPerSecond,
-          MostBentFrame(sheet, count)};
+  const auto film = [count](const synth::Scene& rendered, const synth::Scene& surface) {
+    return DemoScene{synth::Video(rendered, {.clutter = false}), surface, count,
+                     synth::kFramesPerSecond, MostBentFrame(surface, count)};
+  };
+  if (arguments.scene == "sheet") {
+    const synth::Scene sheet(
+        {.deformation = synth::Deformation::kWave, .strength = 1.2, .sway = 0.7, .seed = seed});
+    return film(sheet, sheet);
+  }
+  const auto deformation =
+      arguments.scene == "cloth" ? synth::Deformation::kDrape : synth::Deformation::kCreases;
+  const auto meshed = [&](int vertex_count) {
+    return synth::Scene(
+        {.vertex_count = vertex_count, .deformation = deformation, .sway = 0.7, .seed = seed});
+  };
+  return film(meshed(kRenderedVertices), meshed(kTemplateVertices));
 }
 
 std::vector<std::string> DemoScenePatterns() {
@@ -88,7 +106,7 @@ std::vector<std::string> DemoScenePatterns() {
 
 absl::StatusOr<InputArguments> WriteDemoScene(const DemoScene& scene, bool from_matches,
                                               const formats::OutputFolder& folder) {
-  const synth::Scene& motion = scene.video.scene();
+  const synth::Scene& motion = scene.surface;
   InputArguments input;
   input.surface.mesh = folder / kTemplateFile;
   input.surface.camera.file = folder / "camera.yaml";

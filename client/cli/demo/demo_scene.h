@@ -15,6 +15,7 @@ namespace lamina::cli {
 
 struct DemoScene {
   synth::Video video;
+  synth::Scene surface;  // The video's, on the mesh of the template, which may be coarser.
   int frame_count;
   double frame_rate;
   int shown_frame;  // The one that makes the best picture.

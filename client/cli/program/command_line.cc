@@ -53,8 +53,10 @@ CLI::App* AddReconstruct(CLI::App& app, ReconstructArguments& arguments) {
 
 CLI::App* AddDemo(CLI::App& app, DemoArguments& arguments) {
   CLI::App& command = *app.add_subcommand("demo", "Generate a scene, reconstruct it and score it");
-  command.add_option("scene", arguments.scene, "sheet, which bends, or ball, which hits a bat")
-      ->check(CLI::IsMember({"sheet", "ball"}))
+  command
+      .add_option("scene", arguments.scene,
+                  "sheet bends, folds is creased paper, cloth hangs in the wind, ball hits a bat")
+      ->check(CLI::IsMember({"sheet", "folds", "cloth", "ball"}))
       ->capture_default_str();
   command
       .add_option("--out", arguments.folder, "Gets the scene and the result (lamina-demo/SCENE)")

@@ -56,6 +56,20 @@ TEST_F(CommandTest, TheDemoReportsTheErrorOfItsResult) {
             cv::Size(1300, 576));
 }
 
+TEST_F(CommandTest, TheDemosOfFoldsAndClothFindTheirSurface) {
+  for (const std::string scene : {"folds", "cloth"}) {
+    SCOPED_TRACE(scene);
+    const Outcome outcome = Lamina("demo " + scene + " --frames 3");
+    ASSERT_THAT(outcome, Succeeds());
+    const std::string folder = Here("lamina-demo/" + scene);
+    const Score score = Must(ScoreFolder(folder + "/result", folder + "/truth.csv"));
+    EXPECT_EQ(score.found, 3);
+    EXPECT_LT(score.rmse, 4 * kTolerance);
+    EXPECT_NEAR(NumberAfter("error", outcome.out), score.rmse, 0.006);
+    EXPECT_NE(Read("lamina-demo/" + scene + "/frames/000000.jpg"), Read("scene/frames/000000.jpg"));
+  }
+}
+
 TEST_F(CommandTest, TheBallMeetsThePapersAccuracyAndStaysOutOfTheBat) {
   const Outcome outcome = Lamina("demo ball");
   ASSERT_THAT(outcome, Succeeds());
