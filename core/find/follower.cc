@@ -31,7 +31,7 @@ absl::StatusOr<Sighted> Follow(const FrameContext& context, const Guess& guess) 
   int in_view = 0;
   for (int pass = 0; pass < kMostPasses; ++pass) {
     const PatchMatches& matches = Timed(context.seconds.align, [&]() -> const PatchMatches& {
-      return search.Run(pass == 0 ? kAllOctaves : 2, guess.last != nullptr ? &guess.last->vertices : nullptr, vertices);
+      return search.Run(pass == 0 ? kAllOctaves : 2, guess.last != nullptr && !guess.jumped ? &guess.last->vertices : nullptr, vertices);
     });
     in_view = matches.in_view;
     if (std::ssize(matches.observations) <

@@ -11,7 +11,8 @@ namespace lamina {
 
 struct Guess {
   const Positions& vertices;
-  const Shape* last = nullptr;  // That of the frame before, if the guess is from it.
+  const Shape* last = nullptr;  // That of the frame before.
+  bool jumped = false;  // Whether the guess is from elsewhere, so that the motion is unknown.
   bool audit = false;  // Whether other ways for the surface to lean compete with the guess's.
 };
 

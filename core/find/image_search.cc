@@ -36,16 +36,16 @@ absl::StatusOr<std::vector<Observation>> DetectKeypoints(const FrameContext& con
 }
 
 absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const ImageSize& size,
-                                        const DetectRequest& request) {
+                                        const ImageSearch& search) {
   LAMINA_ASSIGN_OR_RETURN(const std::vector<Observation> keypoints,
-                          DetectKeypoints(context, size, request));
+                          DetectKeypoints(context, size, search.detection));
   const absl::StatusOr<Fit> start =
       Timed(context.seconds.solve, [&] { return Solve(context.problem, {keypoints}); });
   if (!start.ok()) {
     return absl::NotFoundError(
         absl::StrCat("the detector's keypoints: ", start.status().message()));
   }
-  return Follow(context, {.vertices = start->vertices, .audit = true});
+  return Follow(context, {.vertices = start->vertices, .last = search.last.vertices.size() != 0 ? &search.last : nullptr, .jumped = true, .audit = true});
 }
 
 }  // namespace
@@ -66,11 +66,11 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
   };
   for (const Positions* guess : {&search.predicted, &search.last.vertices}) {
     if (guess->size() == 0) continue;
-    absl::StatusOr<Sighted> followed = Follow(context, {*guess, &search.last, search.audit});
+    absl::StatusOr<Sighted> followed = Follow(context, {.vertices = *guess, .last = &search.last, .audit = search.audit});
     if (followed.ok()) followed->fit.tracked = true;
     if (consider(std::move(followed))) return best;
   }
-  consider(DetectAndFollow(context, size, search.detection));
+  consider(DetectAndFollow(context, size, search));
   return best;
 }
 

@@ -18,13 +18,17 @@ struct BendingEntry {
 };
 
 struct Hinge {
-  std::array<int, 4> vertices;  // The shared edge's two, then the two tips.
+  std::array<int, 4> vertices;  // The shared edge's two, then the tips of its two facets.
   // The vertices' sum with these weights is along the hinge's normal, and as long as its curvature.
   // They are those of the paper's equation 13 for the unfolded pair.
   Eigen::Vector4f weights;
   float area;
   float rest_curvature;
-  std::array<int, 10> entries;  // Of the pairs of vertices (i, j <= i).
+  // At rest: the direction across the edge, and the curvature that each entry of a curvature tensor
+  // (xx, xy, xz, yy, yz, zz) gives the hinge.
+  Eigen::Vector3f across = Eigen::Vector3f::Zero();
+  std::array<float, kLanes> response = {};
+  std::array<int, 10> entries = {};  // Of the pairs of vertices (i, j <= i).
 
   Eigen::Vector3f BendOf(const Positions& positions) const {
     const Eigen::Vector3f origin = positions.col(vertices[0]);

@@ -12,6 +12,18 @@
 namespace lamina {
 namespace {
 
+void Diag(const Problem& problem, std::span<const Observation> obs, float noise, Positions v) {
+  ShapeFitter f(problem, obs, noise);
+  fprintf(stderr, "DIAG n %zu noise %.2f", obs.size(), noise);
+  for (int l = 0; l < 3; ++l) {
+    auto m = f.Descend(l, v, INFINITY);
+    Positions w;
+    problem.model.fine[l].Expand(m.controls, w);
+    double d = 0; for (auto& o : obs) d += 10 * std::log1p(SquaredError(o, PositionOf(o, problem.model, w)) / (10 * noise * noise));
+    fprintf(stderr, " | cost %.0f data %.0f res %.2f", m.cost, d, ResidualNoise(problem.model, obs, w) / noise);
+  }
+  fprintf(stderr, "\n");
+}
 // Fails if `previous` leads to no shape that fits, or only by a jump that leaves its depths
 // meaningless.
 std::optional<Fit> Continue(const Problem& problem, std::span<const Observation> inliers,
@@ -78,6 +90,7 @@ absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& requ
     fit = fitter.Best();
   }
   if (!fit) return absl::NotFoundError("no shape in front of the camera fits the matches");
+  if (TUNE(diag, 0)) Diag(problem, inliers, registration.noise, fit->vertices);
   Retest(problem, observations, registration.inliers, request.previous, *fit);
   if (fit->inliers.size() < thresholds::shape::kLeastExplainedShare * inliers.size()) {
     return absl::NotFoundError("the matches agree in the image, but no shape of the surface fits");
@@ -98,6 +111,7 @@ std::optional<Fit> RefineRobust(const Problem& problem, const SolveRequest& requ
       fitter.Refine(first->vertices);
     }
   }
+  if (TUNE(diag, 0)) Diag(problem, request.observations, 1, first->vertices);
   if (request.audit) {
     const Positions controls = problem.model.coarse.ControlsOf(*request.start);
     fitter.Search(controls.array().rowwise() / controls.row(2).array());

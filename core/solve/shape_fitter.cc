@@ -10,6 +10,7 @@
 #include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
+Positions debug_shape;
 
 ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
                          const Shape* previous)
@@ -105,6 +106,7 @@ void ShapeFitter::Search(const Positions& control_rays) {
     Refine(vertices);
   }
   Challenge();
+  if (debug_shape.size()) { auto m = Descend(target_, debug_shape, INFINITY); Positions w; model.fine[target_].Expand(m.controls, w); fprintf(stderr, "found %.0f truth-start %.0f err %.1f\n", minima_.front().cost, m.cost, model.unit * (w - debug_shape).norm() / std::sqrt(w.cols())); }
 }
 
 // The coarse level smooths small flips away, so they are tried again on the fine one: where

@@ -31,7 +31,7 @@ class ShapeFitter {
   // Without inliers. Empty if no start had the observed points in front of the camera.
   std::optional<Fit> Best() const;
 
- private:
+ public:
   struct Minimum {
     double cost;
     Positions controls;

@@ -26,7 +26,7 @@ class BendingTerm final : public Term {
                  (settings.stage == Stage::kSearch ? modes / 2 : modes) / kGentleBending;
     }
     // A material that stretches springs back.
-    origin_ = options.material.stretchable ? Positions() : kLastingShare * inputs.previous;
+    origin_ = options.material.stretchable ? Positions() : TUNE(last, kLastingShare) * inputs.previous;
     return true;
   }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "lamina/core/solve/terms/term.h"
+#include "lamina/core/solve/expected_bends.h"
 
 namespace lamina {
 
@@ -16,18 +17,13 @@ class HingeTerm final : public Term {
     if (hinges_.empty()) return false;
     const SolveOptions& options = inputs.problem->options;
     const int count = inputs.observation_count;
-    weight_ = settings.bending * Squared(options.regularization_weight) * TUNE(hg, 200) * count / (count + 100.0F);
+    weight_ = settings.bending * Squared(options.regularization_weight) * TUNE(hg, 400) * count / (count + 100.0F);
     gentle_ = TUNE(he0, 3);
     inverse_knee_ = 1 / Squared(TUNE(hk0, 1));
-    const bool lasts = inputs.previous.size() != 0 && !options.material.stretchable;
-    expected_.resize(3, std::ssize(hinges_));
-    for (int i = 0; i < expected_.cols(); ++i) {
-      const Hinge& hinge = hinges_[i];
-      float curvature = hinge.rest_curvature;
-      if (lasts) {
-        curvature += TUNE(hlast, 0.9) * (hinge.BendOf(inputs.previous).dot(hinge.NormalOf(inputs.previous)) - curvature);
-      }
-      expected_.col(i) = curvature * hinge.NormalOf(inputs.around);
+    const Eigen::ArrayXf curvatures = ExpectedCurvatures(inputs);
+    expected_.resize(3, curvatures.size());
+    for (int i = 0; i < curvatures.size(); ++i) {
+      expected_.col(i) = (hinges_[i].rest_curvature + curvatures[i]) * hinges_[i].NormalOf(inputs.around);
     }
     return true;
   }

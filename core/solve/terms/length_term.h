@@ -24,12 +24,12 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
       stiffness_ = TUNE(ksearch, 2e6);
     } else {
       const bool hinged = !inputs.level->hinges.empty();
-      stiffness_ = hinged ? TUNE(kh, 2e7) : TUNE(kb, 2e7);
+      stiffness_ = hinged ? TUNE(kh, 1e8) : TUNE(kb, 2e7);
       shrink_shares_.assign(links_.size(), TUNE(shrink, kShrinkShare));
       if (settings.stage == Stage::kFinal) {
-        yield_strain_ = (hinged ? TUNE(yh, kYieldStrain) : TUNE(yb, kYieldStrain)) / Squared(inputs.level->fidelity);
+        yield_strain_ = (hinged ? TUNE(yh, 2e-3) : TUNE(yb, kYieldStrain)) / Squared(inputs.level->fidelity);
       }
-      softening_scales_ = {TUNE(sthread, INFINITY), TUNE(sbias, INFINITY)};
+      softening_scales_ = {TUNE(sthread, INFINITY), hinged ? TUNE(sbias, 50) : TUNE(sbias0, INFINITY)};
       for (Link& link : links_) if (link.on_bias) link.weight *= TUNE(wbias, 1);
     }
     if (!inputs.problem->model.follows_options) AllowForChords(inputs);
@@ -37,13 +37,13 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
   }
 
   float CostAt(int link, float strain) const {
-    const float elastic = std::min(std::abs(strain), yield_strain_);
+    const float elastic = std::min(std::abs(strain), YieldOf(link));
     return StiffnessAt(link, strain) * elastic * (2 * std::abs(strain) - elastic);
   }
 
   LinkResponse ResponseAt(int link, float strain) const {
     const float stiffness =
-        StiffnessAt(link, strain) * std::min(1.0F, yield_strain_ / std::abs(strain));
+        StiffnessAt(link, strain) * std::min(1.0F, YieldOf(link) / std::abs(strain));
     return {stiffness * strain, stiffness};
   }
 
@@ -57,6 +57,7 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
   // Past this strain a link's cost grows linearly: templates have local errors.
   static constexpr float kYieldStrain = 6e-4F;
 
+  float YieldOf(int link) const { return links_[link].on_bias ? yield_strain_ * (softening_scales_[1] < INFINITY ? TUNE(ybias, 20) : 1) : yield_strain_; }
   float StiffnessAt(int link, float strain) const {
     return stiffness_ * (strain > 0 ? 1 : shrink_shares_[link]);
   }
@@ -68,8 +69,8 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
     for (int i = 0; i < turns.size(); ++i) {
       Link& link = links_[i];
       const float change = std::min(4.0F, turns[i] * turns[i]) - link.rest_turn * link.rest_turn;
-      link.length *= 1 - TUNE(chord, 1) * change / 24;
-      link.weight /= 1 + std::abs(change) * TUNE(give, 0);
+      link.length *= 1 - TUNE(chord, 1) * change / 24 - TUNE(press, 0);
+      link.weight /= 1 + std::abs(change) * TUNE(give, 30);
       shrink_shares_[i] /= 1 + std::abs(change) * TUNE(gives, 0);
     }
   }
