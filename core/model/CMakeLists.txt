@@ -3,6 +3,6 @@ lamina_library(model
           lattice.cc level.cc model_options.cc parameterization.cc regularizer.cc sampling.cc
           surface_model.cc working_meshes.cc
   PUBLIC lamina_geometry
-  )
+  PRIVATE lamina_remesh)
 
 lamina_test(model SOURCES regularizer_test.cc surface_model_test.cc LINK lamina_model lamina_synth)

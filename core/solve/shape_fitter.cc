@@ -8,10 +8,10 @@
 #include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/solve/starts.h"
 #include "lamina/core/solve/thresholds.h"
+#include "lamina/core/solve/flips.h"
 
 namespace lamina {
 Positions debug_shape;
-
 ShapeFitter::ShapeFitter(const Problem& problem, std::span<const Observation> inliers, float noise,
                          const Shape* previous)
     : problem_(problem),
@@ -60,20 +60,21 @@ void ShapeFitter::Use(const Level& level, std::span<const Observation> observati
 ShapeFitter::Minimum ShapeFitter::Descend(int level, const Positions& vertices, double cost_to_beat) {
   Use(problem_.model.fine[level], inliers_);
   Positions controls = level_->ControlsOf(vertices);
-  objective_.Configure({Stage::kSettle, noise_}, controls);
+  objective_.Configure({Stage::kSettle, noise_, TUNE(bend, 1)}, controls);
   Minimize(objective_, {.most_iterations = 1}, controls);
-  objective_.Configure({Stage::kFinal, noise_}, controls);
+  objective_.Configure({Stage::kFinal, noise_, TUNE(bend, 1)}, controls);
   const auto summary = Minimize(objective_, {.most_iterations = int(TUNE(its, 10)), .least_gain = TUNE(gain, 0.5), .cost_to_beat = cost_to_beat}, controls);
   DBG("  L%d n=%zu noise %.2f its %d cost %.0f\n", level, inliers_.size(), noise_, summary.iterations, summary.cost);
-  return {summary.cost, std::move(controls)};
+  objective_.Configure({Stage::kFinal, noise_, TUNE(rank, 1)}, controls);
+  return {objective_.Cost(controls), std::move(controls)};
 }
 
 void ShapeFitter::Refine(const Positions& vertices) {
-  Record(Descend(target_, vertices, minima_.empty() ? INFINITY : minima_.front().cost), minima_);
+  Record(Descend(target_, vertices, INFINITY), minima_);
 }
 
 void ShapeFitter::Explore(Positions start, std::vector<Minimum>& minima) {
-  objective_.Configure({Stage::kSearch, noise_}, start);
+  objective_.Configure({Stage::kSearch, noise_, TUNE(bends, 1)}, start);
   const StopRule rule{.least_gain = 2, .cost_to_beat = ContendingCost(minima)};
   const double cost = Minimize(objective_, rule, start).cost;
   Record({cost, std::move(start)}, minima);
@@ -96,7 +97,7 @@ void ShapeFitter::Search(const Positions& control_rays) {
   }
   if (coarse.empty()) return;
   Explore(Mirrored(coarse.front().controls), coarse);
-  for (Positions& start : PartlyMirrored(model, coarse.front().controls, 1)) {
+  for (Positions& start : PartlyMirrored(model.FlatControlsOf(model.coarse), coarse.front().controls, TUNE(ncoarse, 1))) {
     Explore(std::move(start), coarse);
   }
   Positions vertices;
@@ -106,7 +107,7 @@ void ShapeFitter::Search(const Positions& control_rays) {
     Refine(vertices);
   }
   Challenge();
-  if (debug_shape.size()) { auto m = Descend(target_, debug_shape, INFINITY); Positions w; model.fine[target_].Expand(m.controls, w); fprintf(stderr, "found %.0f truth-start %.0f err %.1f\n", minima_.front().cost, m.cost, model.unit * (w - debug_shape).norm() / std::sqrt(w.cols())); }
+  if (debug_shape.size()) { auto m = Descend(target_, debug_shape, INFINITY); Positions w; model.fine[target_].Expand(m.controls, w); fprintf(stderr, "found %.0f truth-start %.0f err %.1f\n", minima_.front().cost, m.cost, model.unit * (w - debug_shape).norm() / std::sqrt(w.cols())); Record(m, minima_); }
 }
 
 // The coarse level smooths small flips away, so they are tried again on the fine one: where
@@ -118,8 +119,8 @@ void ShapeFitter::Challenge() {
   if (!model.fine[0].is_identity() && inliers_.size() >= kFewInliers) return;
   Positions vertices;
   model.fine[target_].Expand(minima_.front().controls, vertices);
-  for (const Positions& start : PartlyMirrored(model, model.coarse.ControlsOf(vertices), 3)) {
-    model.coarse.Expand(start, vertices);
+  for (const Positions& start : PartlyMirrored(model.FlatControlsOf(model.fine[target_]), minima_.front().controls, TUNE(nflip, 3))) {
+    model.fine[target_].Expand(start, vertices);
     Refine(vertices);
   }
 }

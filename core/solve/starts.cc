@@ -2,49 +2,11 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numbers>
 
 #include "lamina/core/solve/smooth_field.h"
 
 namespace lamina {
-namespace {
-
-struct PartialMirror {
-  float score = INFINITY;  // Lower where the cut faces the camera and the mirror changes more.
-  Eigen::ArrayXf depths;
-};
-
-// Among the cuts at right angles to a direction of the rest shape, whose points are `flat`.
-PartialMirror BestMirrorTowards(float angle, const Eigen::Matrix2Xf& flat,
-                                const Eigen::ArrayXf& depths) {
-  constexpr float kCutWidth = 0.15F;
-  const Eigen::ArrayXf across = std::cos(angle) * flat.row(0) + std::sin(angle) * flat.row(1);
-  const Eigen::ArrayXf along = std::cos(angle) * flat.row(1) - std::sin(angle) * flat.row(0);
-  PartialMirror best;
-  for (const float share : {0.2F, 0.4F, 0.6F}) {
-    const Eigen::ArrayXf beyond = across - share * across.maxCoeff();
-    const Eigen::ArrayXf weights = (-(beyond / kCutWidth).square()).exp();
-    // The depth near the cut, as a plane: its offset, and its slopes along and across the cut.
-    Eigen::Matrix3f normal = 1e-4F * Eigen::Vector3f(0, 1, 1).asDiagonal();
-    Eigen::Vector3f moments = Eigen::Vector3f::Zero();
-    for (int i = 0; i < depths.size(); ++i) {
-      const Eigen::Vector3f row(1, along[i], beyond[i]);
-      normal += weights[i] * row * row.transpose();
-      moments += weights[i] * depths[i] * row;
-    }
-    const Eigen::Vector3f plane = normal.inverse() * moments;
-    const Eigen::ArrayXf change =
-        (beyond > 0).select(2 * (plane[0] + plane[1] * along - depths), 0);
-    const float score = (0.1F + std::abs(plane[2]) + 0.3F * std::abs(plane[1])) /
-                        std::sqrt(change.abs().maxCoeff());
-    if (score < best.score) best = {score, depths + change};
-  }
-  return best;
-}
-
-}  // namespace
 
 Positions DeepestStart(const SurfaceModel& model, std::span<const Observation> inliers,
                        const Positions& control_rays) {
@@ -78,37 +40,6 @@ Positions DeepestStart(const SurfaceModel& model, std::span<const Observation> i
   constexpr double kSmoothing = 1e-5;
   field.Fit(1.0 / count, kSmoothing, 0);
   return field.Controls();
-}
-
-Positions Mirrored(const Positions& controls) {
-  const Eigen::Vector3f center = controls.rowwise().mean();
-  Positions mirrored = controls;
-  for (auto point : mirrored.colwise()) {
-    point *= std::pow(center.squaredNorm() / point.dot(center), 2.0F);
-  }
-  return mirrored;
-}
-
-std::vector<Positions> PartlyMirrored(const SurfaceModel& model, const Positions& controls,
-                                      int count) {
-  constexpr int kDirections = 12;
-  const Eigen::Matrix2Xf flat = model.FlatControlsOf(model.coarse);
-  const Eigen::ArrayXf depths = controls.colwise().norm().transpose();
-  std::array<PartialMirror, kDirections> mirrors;
-  for (int i = 0; i < kDirections; ++i) {
-    mirrors[i] = BestMirrorTowards(2 * std::numbers::pi_v<float> * i / kDirections, flat, depths);
-  }
-  std::vector<Positions> shapes;
-  while (std::ssize(shapes) < count) {
-    const auto best = std::ranges::min_element(mirrors, {}, &PartialMirror::score);
-    if (best->score == INFINITY) break;
-    shapes.emplace_back(controls * (best->depths / depths).matrix().asDiagonal());
-    // The directions beside it would lead to the same minimum.
-    for (const int turn : {-1, 0, 1}) {
-      mirrors[(best - mirrors.begin() + turn + kDirections) % kDirections].score = INFINITY;
-    }
-  }
-  return shapes;
 }
 
 }  // namespace lamina

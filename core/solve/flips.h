@@ -1,0 +1,23 @@
+// Shapes that give nearly the same image as a given one.
+//
+// One image fixes the slope of an inextensible surface only up to its sign, so the cost has a local
+// minimum for each way in which parts of the surface can lean.
+#pragma once
+
+#include <vector>
+
+#include "lamina/core/model/basis.h"
+
+namespace lamina {
+
+// Keeps each point on its sight line and mirrors its depth about the mean: the same image under
+// weak perspective.
+Positions Mirrored(const Positions& points);
+
+// Up to `count` shapes in which the part beyond a straight cut is mirrored about the depth along
+// the cut. `flat` has the points' places on the flat rest shape, about its centre. The most
+// plausible come first: those where the surface faces the camera along the cut.
+std::vector<Positions> PartlyMirrored(const Eigen::Matrix2Xf& flat, const Positions& points,
+                                      int count);
+
+}  // namespace lamina
