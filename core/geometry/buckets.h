@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "lamina/core/geometry/mesh.h"
+
 namespace lamina {
 
 class Buckets {
@@ -38,6 +40,16 @@ Buckets GroupByVertex(const std::vector<Element>& elements, int vertex_count) {
   return Buckets(vertex_count, [&](const auto& add) {
     for (int index = 0; index < std::ssize(elements); ++index) {
       for (const int vertex : elements[index]) add(vertex, index);
+    }
+  });
+}
+
+// For each facet, the indices of the edges that it shares with exactly one other, in rising order.
+inline Buckets GroupInnerEdges(const std::vector<Edge>& edges, int facet_count) {
+  return Buckets(facet_count, [&](const auto& add) {
+    for (int index = 0; index < std::ssize(edges); ++index) {
+      if (edges[index].facets.size() != 2) continue;
+      for (const int facet : edges[index].facets) add(facet, index);
     }
   });
 }

@@ -3,11 +3,12 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
-#include <set>
+#include <utility>
 
+#include "lamina/core/geometry/buckets.h"
 #include "lamina/core/geometry/status.h"
+#include "lamina/core/geometry/weld.h"
 
 namespace lamina {
 namespace {
@@ -18,6 +19,7 @@ constexpr double kThinnestFace = 1e-4;
 
 double MedianEdgeLength(const Mesh& mesh) {
   std::vector<double> lengths;
+  lengths.reserve(3 * mesh.faces.size());
   for (const Face& face : mesh.faces) {
     for (int corner = 0; corner < 3; ++corner) {
       const double length =
@@ -29,36 +31,6 @@ double MedianEdgeLength(const Mesh& mesh) {
   const auto middle = lengths.begin() + std::ssize(lengths) / 2;
   std::nth_element(lengths.begin(), middle, lengths.end());
   return *middle;
-}
-
-// For each vertex, the first vertex in the same place.
-std::vector<int> Weld(const Points& vertices, double distance) {
-  // Cells are doubles, since a stray vertex may be further out than an integer counts.
-  using Cell = std::array<double, 3>;
-  const double cell_size = 16 * distance;
-  std::multimap<Cell, int> kept;
-  std::vector<int> first(vertices.cols());
-  for (int vertex = 0; vertex < vertices.cols(); ++vertex) {
-    const auto cell_at = [&](const Eigen::Array3d& shift) {
-      const Eigen::Array3d cell = ((vertices.col(vertex).array() + shift) / cell_size).round();
-      return Cell{cell[0], cell[1], cell[2]};
-    };
-    std::set<Cell> cells;
-    for (int corner = 0; corner < 8; ++corner) {
-      const Eigen::Array3d bits(corner & 1, (corner >> 1) & 1, corner >> 2);
-      cells.insert(cell_at(distance * (2 * bits - 1)));
-    }
-    first[vertex] = vertex;
-    for (const Cell& cell : cells) {
-      for (auto [other, end] = kept.equal_range(cell); other != end; ++other) {
-        if ((vertices.col(other->second) - vertices.col(vertex)).norm() <= distance) {
-          first[vertex] = std::min(first[vertex], other->second);
-        }
-      }
-    }
-    if (first[vertex] == vertex) kept.emplace(cell_at(Eigen::Array3d::Zero()), vertex);
-  }
-  return first;
 }
 
 bool HasArea(const Face& face, const Points& vertices, double least_height) {
@@ -75,27 +47,42 @@ Face Sorted(Face face) {
   return face;
 }
 
+// For each face, the first face with the same corners.
+std::vector<int> FindFirstCopies(const std::vector<Face>& faces, int vertex_count) {
+  const Buckets facets_from(vertex_count, [&](const auto& add) {
+    for (int facet = 0; facet < std::ssize(faces); ++facet) {
+      add(std::ranges::min(faces[facet]), facet);
+    }
+  });
+  std::vector<int> first(faces.size());
+  std::vector<std::pair<Face, int>> group;
+  for (int vertex = 0; vertex < vertex_count; ++vertex) {
+    group.clear();
+    for (const int facet : facets_from[vertex]) group.emplace_back(Sorted(faces[facet]), facet);
+    std::sort(group.begin(), group.end());
+    for (size_t i = 0; i < group.size(); ++i) {
+      const bool repeated = i > 0 && group[i].first == group[i - 1].first;
+      first[group[i].second] = repeated ? first[group[i - 1].second] : group[i].second;
+    }
+  }
+  return first;
+}
+
 // The vertices in use, ordered by the faces they belong to.
 std::vector<int> OrderByFaces(const std::vector<Face>& faces, int vertex_count) {
-  std::vector<std::vector<int>> facets_of(vertex_count);
-  for (int facet = 0; facet < std::ssize(faces); ++facet) {
-    for (const int vertex : faces[facet]) facets_of[vertex].push_back(facet);
-  }
+  const Buckets facets_of = GroupByVertex(faces, vertex_count);
   std::vector<int> order(vertex_count);
   std::iota(order.begin(), order.end(), 0);
   std::erase_if(order, [&](int vertex) { return facets_of[vertex].empty(); });
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int a, int b) { return facets_of[a] < facets_of[b]; });
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+    return std::ranges::lexicographical_compare(facets_of[a], facets_of[b]);
+  });
   return order;
 }
 
 // Winds each face like the neighbour it is reached from. Returns the first facet of each component.
 std::vector<int> WindAlike(const std::vector<Edge>& edges, std::vector<Face>& faces) {
-  std::vector<std::vector<const Edge*>> inner_edges(faces.size());
-  for (const Edge& edge : edges) {
-    if (edge.facets.size() != 2) continue;
-    for (const int facet : edge.facets) inner_edges[facet].push_back(&edge);
-  }
+  const Buckets inner_edges = GroupInnerEdges(edges, faces.size());
   std::vector<int> components;
   std::vector<bool> reached(faces.size());
   for (int root = 0; root < std::ssize(faces); ++root) {
@@ -105,10 +92,11 @@ std::vector<int> WindAlike(const std::vector<Edge>& edges, std::vector<Face>& fa
     for (std::vector<int> open = {root}; !open.empty();) {
       const int facet = open.back();
       open.pop_back();
-      for (const Edge* edge : inner_edges[facet]) {
-        const int next = edge->facets[0] + edge->facets[1] - facet;
+      for (const int index : inner_edges[facet]) {
+        const Edge& edge = edges[index];
+        const int next = edge.facets[0] + edge.facets[1] - facet;
         if (reached[next]) continue;
-        if (!WoundAlike(*edge, faces)) std::swap(faces[next][1], faces[next][2]);
+        if (!WoundAlike(edge, faces)) std::swap(faces[next][1], faces[next][2]);
         reached[next] = true;
         open.push_back(next);
       }
@@ -140,18 +128,24 @@ absl::StatusOr<CleanMesh> CleanMesh::Create(const Mesh& input) {
   CleanMesh clean;
   std::vector<Face>& faces = clean.mesh_.faces;
   std::vector<int> input_from_facet;
-  std::map<Face, int> facet_with_corners;
+  faces = input.faces;
+  for (Face& face : faces) {
+    for (int& vertex : face) vertex = welded[vertex];
+  }
+  const std::vector<int> first_copies = FindFirstCopies(faces, input.vertices.cols());
   clean.facet_from_input_.resize(input.faces.size());
   for (int input_facet = 0; input_facet < std::ssize(input.faces); ++input_facet) {
-    Face face = input.faces[input_facet];
-    for (int& vertex : face) vertex = welded[vertex];
-    if (!HasArea(face, input.vertices, kThinnestFace * edge_length)) continue;
-    const auto [entry, is_new] = facet_with_corners.emplace(Sorted(face), faces.size());
-    clean.facet_from_input_[input_facet].facet = entry->second;
-    if (!is_new) continue;
-    faces.push_back(face);
-    input_from_facet.push_back(input_facet);
+    const int first = first_copies[input_facet];
+    int& facet = clean.facet_from_input_[input_facet].facet;
+    if (first != input_facet) {
+      facet = clean.facet_from_input_[first].facet;
+    } else if (HasArea(faces[input_facet], input.vertices, kThinnestFace * edge_length)) {
+      facet = input_from_facet.size();
+      faces[facet] = faces[input_facet];
+      input_from_facet.push_back(input_facet);
+    }
   }
+  faces.resize(input_from_facet.size());
   if (faces.empty()) return InvalidArgument("no face of the mesh has an area");
 
   clean.input_from_vertex_ = OrderByFaces(faces, input.vertices.cols());
@@ -197,17 +191,20 @@ absl::StatusOr<CleanMesh> CleanMesh::Create(const Mesh& input) {
 void CleanMesh::AttachRiders(const Points& input_vertices) {
   // Any facet nearby will do, so a sample of them keeps this linear in the mesh's size.
   const size_t stride = 1 + mesh_.faces.size() / 1024;
+  std::vector<Eigen::Vector3d> centers;
+  for (size_t facet = 0; facet < mesh_.faces.size(); facet += stride) {
+    centers.push_back(PositionOf({.facet = static_cast<int>(facet)}, mesh_.faces, mesh_.vertices));
+  }
   for (int input_vertex = 0; input_vertex < input_vertices.cols(); ++input_vertex) {
     if (vertex_from_input_[input_vertex] >= 0) continue;
     const Eigen::Vector3d position = input_vertices.col(input_vertex);
     int nearest = 0;
     double least = INFINITY;
-    for (size_t facet = 0; facet < mesh_.faces.size(); facet += stride) {
-      const SurfacePoint center{.facet = static_cast<int>(facet)};
-      const double distance = (PositionOf(center, mesh_.faces, mesh_.vertices) - position).norm();
-      if (distance < least) {
-        least = distance;
-        nearest = center.facet;
+    for (size_t sample = 0; sample < centers.size(); ++sample) {
+      const double squared_distance = (centers[sample] - position).squaredNorm();
+      if (squared_distance < least) {
+        least = squared_distance;
+        nearest = sample * stride;
       }
     }
     riders_.push_back({input_vertex, nearest,

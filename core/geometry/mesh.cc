@@ -4,6 +4,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 
+#include "lamina/core/geometry/buckets.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina {
@@ -27,20 +28,27 @@ absl::Status ValidateMesh(const Mesh& mesh) {
 }
 
 std::vector<Edge> FindEdges(const std::vector<Face>& faces) {
-  std::vector<std::array<int, 3>> sides;
-  sides.reserve(3 * faces.size());
-  for (int facet = 0; facet < std::ssize(faces); ++facet) {
-    for (int corner = 0; corner < 3; ++corner) {
-      const auto [low, high] = std::minmax(faces[facet][corner], faces[facet][(corner + 1) % 3]);
-      sides.push_back({low, high, facet});
-    }
-  }
-  std::sort(sides.begin(), sides.end());
+  int vertex_count = 0;
+  for (const Face& face : faces) vertex_count = std::max(vertex_count, std::ranges::max(face) + 1);
+  // Side 3f + k runs from corner k of face f to the next.
+  const auto ends_of = [&](int side) -> std::pair<int, int> {
+    return std::minmax(faces[side / 3][side % 3], faces[side / 3][(side + 1) % 3]);
+  };
+  const Buckets sides_from(vertex_count, [&](const auto& add) {
+    for (int side = 0; side < 3 * std::ssize(faces); ++side) add(ends_of(side).first, side);
+  });
   std::vector<Edge> edges;
-  for (const auto& [low, high, facet] : sides) {
-    const std::array<int, 2> ends = {low, high};
-    if (edges.empty() || edges.back().vertices != ends) edges.push_back({ends, {}});
-    edges.back().facets.push_back(facet);
+  edges.reserve(faces.size() + vertex_count);  // By Euler's formula, enough for a disc or a sphere.
+  std::vector<std::pair<int, int>> spokes;
+  for (int low = 0; low < vertex_count; ++low) {
+    spokes.clear();
+    for (const int side : sides_from[low]) spokes.emplace_back(ends_of(side).second, side / 3);
+    std::sort(spokes.begin(), spokes.end());
+    for (const auto& [high, facet] : spokes) {
+      const std::array<int, 2> ends = {low, high};
+      if (edges.empty() || edges.back().vertices != ends) edges.push_back({ends, {}});
+      edges.back().facets.push_back(facet);
+    }
   }
   return edges;
 }

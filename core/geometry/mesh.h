@@ -1,6 +1,7 @@
 // Triangle meshes and points on them.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
 #include <absl/status/status.h>
 
 #include <Eigen/Core>
@@ -28,7 +29,8 @@ struct SurfacePoint {
 
 struct Edge {
   std::array<int, 2> vertices;  // The lower index first.
-  std::vector<int> facets;      // One on a border, two inside, more where it is not manifold.
+  // Ascending. One on a border, two inside, more where it is not manifold.
+  absl::InlinedVector<int, 2> facets;
 };
 
 // Refuses a mesh without faces, with an index out of range or with a coordinate that is not finite.
