@@ -6,11 +6,34 @@
 #include <numeric>
 
 namespace lamina {
+namespace {
+
+// The number of cells that some boxes touch on average, for any size of cell.
+class CellCounter {
+ public:
+  void AddBox(const Eigen::Array3d& size) {
+    const double sides = size.x() * size.y() + size.y() * size.z() + size.z() * size.x();
+    sums_ += Eigen::Array4d(1, size.sum(), sides, size.prod());
+  }
+
+  // The sum of (size / cell_size + 1).prod(), multiplied out.
+  double Count(double cell_size) const {
+    return sums_[0] + (sums_[1] + (sums_[2] + sums_[3] / cell_size) / cell_size) / cell_size;
+  }
+
+ private:
+  Eigen::Array4d sums_ = Eigen::Array4d::Zero();
+};
+
+}  // namespace
 
 SurfaceLocator::SurfaceLocator(const Mesh& mesh) {
   const double face_count = mesh.faces.size();
-  const double edge_length = std::sqrt(2 * SurfaceArea(mesh) / face_count);
-  reach_ = edge_length / 4;
+  const double area = SurfaceArea(mesh);
+  const double edge_length = std::sqrt(2 * area / face_count);
+  margin_ = edge_length / 4;
+  // On a dense scan a quarter of an edge is less than the rounding of a user's coordinates.
+  reach_ = std::max(margin_, 0.002 * std::sqrt(area));
 
   // Along the principal axes a sheet in any pose fills one layer of cells.
   const Eigen::Matrix3d rotation = FindPrincipalAxes(mesh.vertices).directions.transpose();
@@ -18,28 +41,32 @@ SurfaceLocator::SurfaceLocator(const Mesh& mesh) {
   const Eigen::Array3d low = rotated.rowwise().minCoeff().array() - reach_;
   const Eigen::Array3d extent = rotated.rowwise().maxCoeff().array() + reach_ - low;
 
-  // Cells grow until the grid is small, also for a mesh of long slivers.
-  std::vector<std::array<Eigen::Array3d, 2>> boxes;
-  for (const Face& face : mesh.faces) {
-    Eigen::Matrix3d corners;
-    corners << rotated.col(face[0]), rotated.col(face[1]), rotated.col(face[2]);
-    boxes.push_back({corners.rowwise().minCoeff().array() - reach_ - low,
-                     corners.rowwise().maxCoeff().array() + reach_ - low});
-  }
-  const auto entries = [&](double cell_size) {
-    double count = (extent / cell_size + 1).prod();
-    for (const auto& [from, to] : boxes) count += ((to - from) / cell_size + 1).prod();
-    return count;
+  const auto box_of = [&](const Face& face) {
+    const Eigen::Array3d a = rotated.col(face[0]);
+    const Eigen::Array3d b = rotated.col(face[1]);
+    const Eigen::Array3d c = rotated.col(face[2]);
+    return std::array<Eigen::Array3d, 2>{a.min(b).min(c) - margin_ - low,
+                                         a.max(b).max(c) + margin_ - low};
   };
-  double cell_size = 0.6 * edge_length;
-  while (entries(cell_size) > 64 * face_count) cell_size *= 1.25;
-  cells_ = (extent / cell_size).cast<int>() + 1;
-  grid_from_world_ << rotation / cell_size, -low.matrix() / cell_size;
+  CellCounter entries;
+  entries.AddBox(extent);
+  for (const Face& face : mesh.faces) {
+    const auto [from, to] = box_of(face);
+    entries.AddBox(to - from);
+  }
+  // Cells grow until the grid is small, also for a mesh of long slivers. A large mesh trades some
+  // speed for memory.
+  const double most_entries = std::min(64 * face_count, 4e6 + 12 * face_count);
+  cell_size_ = 0.6 * edge_length;
+  while (entries.Count(cell_size_) > most_entries) cell_size_ *= 1.25;
+  cells_ = (extent / cell_size_).cast<int>() + 1;
+  grid_from_world_ << rotation / cell_size_, -low.matrix() / cell_size_;
 
   const auto for_each_entry = [&](const auto& visit) {
-    for (int facet = 0; facet < std::ssize(boxes); ++facet) {
-      const Eigen::Array3i from = (boxes[facet][0] / cell_size).cast<int>().max(0);
-      const Eigen::Array3i to = (boxes[facet][1] / cell_size).cast<int>().min(cells_ - 1);
+    for (int facet = 0; facet < std::ssize(mesh.faces); ++facet) {
+      const std::array<Eigen::Array3d, 2> box = box_of(mesh.faces[facet]);
+      const Eigen::Array3i from = (box[0] / cell_size_).cast<int>().max(0);
+      const Eigen::Array3i to = (box[1] / cell_size_).cast<int>().min(cells_ - 1);
       for (int z = from.z(); z <= to.z(); ++z) {
         for (int y = from.y(); y <= to.y(); ++y) {
           for (int x = from.x(); x <= to.x(); ++x) visit(CellIndex({x, y, z}), facet);
@@ -53,6 +80,7 @@ SurfaceLocator::SurfaceLocator(const Mesh& mesh) {
   cell_facets_.resize(cell_starts_.back());
   for_each_entry([&](int cell, int facet) { cell_facets_[--cell_starts_[cell]] = facet; });
 
+  facets_.reserve(mesh.faces.size());
   for (const Face& face : mesh.faces) {
     const Eigen::Vector3d origin = mesh.vertices.col(face[0]);
     const Eigen::Vector3d u = mesh.vertices.col(face[1]) - origin;
@@ -69,9 +97,23 @@ SurfaceLocator::SurfaceLocator(const Mesh& mesh) {
 std::optional<SurfacePoint> SurfaceLocator::Locate(const Eigen::Vector3d& position) const {
   const Eigen::Array3d cell = grid_from_world_.leftCols<3>() * position + grid_from_world_.col(3);
   if (!(cell >= 0 && cell < cells_.cast<double>()).all()) return std::nullopt;
-  const int index = CellIndex(cell.cast<int>());
-  std::optional<SurfacePoint> nearest;
-  double least = reach_ * reach_;
+  Nearest nearest{reach_ * reach_};
+  SearchCell(CellIndex(cell.cast<int>()), position, nearest);
+  if (reach_ == margin_ || nearest.squared_distance < margin_ * margin_) return nearest.point;
+
+  const double radius = (std::sqrt(nearest.squared_distance) - margin_) / cell_size_;
+  const Eigen::Array3i from = (cell - radius).cast<int>().max(0);
+  const Eigen::Array3i to = (cell + radius).cast<int>().min(cells_ - 1);
+  for (int z = from.z(); z <= to.z(); ++z) {
+    for (int y = from.y(); y <= to.y(); ++y) {
+      for (int x = from.x(); x <= to.x(); ++x) SearchCell(CellIndex({x, y, z}), position, nearest);
+    }
+  }
+  return nearest.point;
+}
+
+void SurfaceLocator::SearchCell(int index, const Eigen::Vector3d& position,
+                                Nearest& nearest) const {
   for (int entry = cell_starts_[index]; entry < cell_starts_[index + 1]; ++entry) {
     const Facet& facet = facets_[cell_facets_[entry]];
     const Eigen::Vector3d local =
@@ -79,12 +121,10 @@ std::optional<SurfacePoint> SurfaceLocator::Locate(const Eigen::Vector3d& positi
     const Eigen::Vector3d barycentric(1 - local.x() - local.y(), local.x(), local.y());
     const double outside = std::min(0.0, barycentric.cwiseProduct(facet.altitudes).minCoeff());
     const double squared_distance = outside * outside + local.z() * local.z();
-    if (squared_distance >= least) continue;
-    least = squared_distance;
-    nearest = SurfacePoint{cell_facets_[entry], barycentric};
-    if (outside == 0 && squared_distance < 1e-4 * reach_ * reach_) break;
+    if (squared_distance >= nearest.squared_distance) continue;
+    nearest = {squared_distance, SurfacePoint{cell_facets_[entry], barycentric}};
+    if (outside == 0 && squared_distance < 1e-4 * margin_ * margin_) break;
   }
-  return nearest;
 }
 
 size_t SurfaceLocator::MemoryBytes() const {
