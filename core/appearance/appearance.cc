@@ -33,6 +33,25 @@ std::optional<SurfacePoint> Appearance::CastRay(const Eigen::Vector2d& pixel, bo
   return hit;
 }
 
+bool Appearance::Hides(const Eigen::Vector3d& position) const {
+  const Eigen::Vector2d pixel = Project(position);
+  if (!Contains(pixel)) return false;
+  for (const int facet : grid_.Near({static_cast<int>(pixel.x()), static_cast<int>(pixel.y())})) {
+    // The weights sum to the depth of `position` over that of the facet.
+    const Eigen::Vector3d weights = facets_[facet].weights_from_ray * position;
+    const double ratio = weights.sum();
+    if (weights.minCoeff() >= -1e-6 * ratio && ratio * (1 - 1e-6) >= 1) return true;
+  }
+  return false;
+}
+
+Eigen::Matrix<double, 2, 3> Appearance::Corners(int facet) const {
+  Eigen::Matrix<double, 2, 3> corners = Eigen::Matrix<double, 2, 3>::Zero();
+  if (!Shows(facet)) return corners;
+  for (int k = 0; k < 3; ++k) corners.col(k) = Project(facets_[facet].positions.col(k));
+  return corners;
+}
+
 std::optional<SurfacePoint> Appearance::PointAt(const Eigen::Vector2d& pixel, bool mirrored) const {
   std::optional<SurfacePoint> hit = CastRay(pixel, mirrored);
   if (hit && !Shows(hit->facet)) hit.reset();

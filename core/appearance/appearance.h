@@ -38,7 +38,7 @@ class Appearance {
   // hidden even in part or seen edge-on. What the three methods below say of those means nothing.
   bool Shows(int facet) const { return facets_[facet].shown; }
   // One column for each corner. Between them a photo is not quite affine: PixelOf is exact.
-  const Eigen::Matrix<double, 2, 3>& Corners(int facet) const { return facets_[facet].corners; }
+  Eigen::Matrix<double, 2, 3> Corners(int facet) const;
   // +1 if the picture is on the side that the facet's AreaNormal points to, otherwise -1. That is
   // the side a photo saw. A texture is on the outside of a closed mesh, and on that side of an open
   // one from which most of it reads unmirrored.
@@ -63,7 +63,6 @@ class Appearance {
   struct Facet {
     Eigen::Matrix3d positions;  // Of the corners, in the camera's frame.
     Eigen::Matrix3d weights_from_ray;
-    Eigen::Matrix<double, 2, 3> corners;
     int front_sign = 1;
     bool mirrored = false;
     bool shown = false;
@@ -73,6 +72,8 @@ class Appearance {
   bool Contains(const Eigen::Vector2d& pixel) const;
   Eigen::Vector2d Project(const Eigen::Vector3d& position) const;
   std::optional<SurfacePoint> CastRay(const Eigen::Vector2d& pixel, bool mirrored) const;
+  // Whether a facet lies between the camera and `position`, which is in its frame.
+  bool Hides(const Eigen::Vector3d& position) const;
 
   cv::Mat1b image_;
   cv::Mat1b mask_;

@@ -1,5 +1,7 @@
 // Appearance::Create.
 
+#include <absl/container/inlined_vector.h>
+
 #include <Eigen/Geometry>
 #include <Eigen/LU>
 #include <algorithm>
@@ -44,6 +46,7 @@ class AppearanceBuilder {
 
  private:
   using Facet = Appearance::Facet;
+  static constexpr int kBentSteps = 8;
 
   Eigen::Matrix3d RestCorners(int facet) const {
     Eigen::Matrix3d corners;
@@ -145,10 +148,19 @@ class AppearanceBuilder {
     return true;
   }
 
-  // A lens bends the edges, so they are followed in steps.
-  std::vector<Eigen::Vector2d> Outline(const Facet& facet) const {
-    const int steps = result_.camera_.Distorts() ? 8 : 1;
-    std::vector<Eigen::Vector2d> outline;
+  // Whether a facet is too small for a lens to bend its edges out of their bounding box.
+  bool IsTiny(const Facet& facet) const {
+    constexpr double kTinyPixels = 8;
+    const Eigen::Matrix<double, 2, 3> rays = facet.positions.colwise().hnormalized();
+    const double extent = (rays.rowwise().maxCoeff() - rays.rowwise().minCoeff()).maxCoeff();
+    return extent * std::max(result_.camera_.fx, result_.camera_.fy) < kTinyPixels;
+  }
+
+  // Edges that a lens has `bent` are followed in steps.
+  absl::InlinedVector<Eigen::Vector2d, 3 * kBentSteps> Outline(const Facet& facet,
+                                                               bool bent) const {
+    const int steps = bent ? kBentSteps : 1;
+    absl::InlinedVector<Eigen::Vector2d, 3 * kBentSteps> outline;
     for (int k = 0; k < 3; ++k) {
       const Eigen::Vector3d from = facet.positions.col(k);
       const Eigen::Vector3d step = (facet.positions.col((k + 1) % 3) - from) / steps;
@@ -161,7 +173,8 @@ class AppearanceBuilder {
   cv::Rect Extent(const Facet& facet, double margin, cv::Size size) const {
     if (!facet.shown) return {};
     Eigen::AlignedBox2d box;
-    for (const Eigen::Vector2d& pixel : Outline(facet)) box.extend(pixel);
+    const bool bent = result_.camera_.Distorts() && !IsTiny(facet);
+    for (const Eigen::Vector2d& pixel : Outline(facet, bent)) box.extend(pixel);
     const Eigen::Array2d limit(size.width, size.height);
     const Eigen::Array2i low = (box.min().array() - margin).max(0).min(limit).cast<int>();
     const Eigen::Array2i high = (box.max().array() + margin + 1).max(0).min(limit).cast<int>();
@@ -201,14 +214,12 @@ class AppearanceBuilder {
 
   void IndexFacets() {
     std::vector<cv::Rect> boxes;
+    boxes.reserve(result_.facets_.size());
     for (Facet& facet : result_.facets_) {
       boxes.push_back(Extent(facet, 1, result_.image_.size()));
       facet.shown = !boxes.back().empty();
-      facet.corners.setZero();
       facet.weights_from_ray.setZero();
-      if (!facet.shown) continue;
-      facet.weights_from_ray = facet.positions.inverse();
-      for (int k = 0; k < 3; ++k) facet.corners.col(k) = result_.Project(facet.positions.col(k));
+      if (facet.shown) facet.weights_from_ray = facet.positions.inverse();
     }
     result_.grid_ = FacetGrid(boxes, result_.image_.size());
   }
@@ -223,10 +234,7 @@ class AppearanceBuilder {
       for (int k = 0; k < 4 && facet.shown; ++k) {
         Eigen::Vector3d sample = centre;
         if (k < 3) sample += 0.8 * (facet.positions.col(k) - centre);
-        const auto hit = result_.CastRay(result_.Project(sample), false);
-        if (!hit) continue;
-        const double depth = result_.facets_[hit->facet].positions.row(2).dot(hit->barycentric);
-        facet.shown = depth > sample.z() * (1 - 1e-6);
+        facet.shown = !result_.Hides(sample);
       }
     }
   }
@@ -234,15 +242,18 @@ class AppearanceBuilder {
   void DrawMask() {
     constexpr int kFractionBits = 4;
     result_.mask_ = cv::Mat1b::zeros(result_.image_.size());
+    std::vector<cv::Point> outline;
     for (const Facet& facet : result_.facets_) {
       if (!facet.shown) continue;
-      std::vector<cv::Point> outline;
-      for (const Eigen::Vector2d& pixel : Outline(facet)) {
+      outline.clear();
+      for (const Eigen::Vector2d& pixel : Outline(facet, result_.camera_.Distorts())) {
         // Far corners are drawn nearer, since OpenCV walks every row down to the image.
         const Eigen::Array2d fixed = pixel.array().max(-3e4).min(3e4) * (1 << kFractionBits);
         outline.emplace_back(cvRound(fixed.x()), cvRound(fixed.y()));
       }
-      cv::fillPoly(result_.mask_, outline, 255, cv::LINE_8, kFractionBits);
+      const cv::Point* points = outline.data();
+      const int count = static_cast<int>(outline.size());
+      cv::fillPoly(result_.mask_, &points, &count, 1, 255, cv::LINE_8, kFractionBits);
     }
   }
 
