@@ -4,6 +4,7 @@
 
 #include "lamina/core/align/patch_alignment.h"
 #include "lamina/core/align/thresholds.h"
+#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 // Whether the patch shows its front, at an angle at which the frame still resolves it.
 bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
   const float area = warp.slope.determinant() * (patch.mirrored ? -1 : 1);
-  return area > thresholds::patch::kLeastAspect * warp.slope.squaredNorm();
+  return area > TUNE(aspect, 0.17) * warp.slope.squaredNorm();
 }
 
 }  // namespace
@@ -20,6 +21,7 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
                   const Camera& camera, const GreyImage& image, const MatchSettings& settings,
                   PatchMatches& matches) {
   matches.observations.clear();
+  matches.missed.clear();
   matches.in_view = 0;
   matches.likeness = 0;
   const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
@@ -34,10 +36,16 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
         camera.PixelJacobian(ray.cast<double>()).cast<float>() / image.reduction;
     std::array<Eigen::Vector2f, 5> pixels;
     pixels[0] = image.FromFull(camera.PixelFromNormalized(ray.cast<double>())).cast<float>();
+    std::array<Eigen::Vector3f, 5> positions = {center};
+    bool hidden = false;
     for (size_t k = 1; k < pixels.size(); ++k) {
-      const Eigen::Vector3f position = PositionOf(patch.anchors[k], model.faces, vertices);
+      const Eigen::Vector3f position = positions[k] = PositionOf(patch.anchors[k], model.faces, vertices);
+      hidden = hidden || (TUNE(hideall, 1) && depths.Hides(position));
       pixels[k] = pixels[0] + pixels_per_ray * (position.head<2>() / position.z() - ray);
     }
+    const float sag = std::sqrt((positions[1] + positions[2] - 2 * center).squaredNorm() + (positions[3] + positions[4] - 2 * center).squaredNorm());
+    const float turn = sag / (kPatchRadius * level.spacing);
+    if (hidden || turn > TUNE(maxturn, 9)) continue;
     const PatchWarp warp = PatchWarp::Through(pixels);
     if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) continue;
 
@@ -55,6 +63,11 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
           {patch.anchors[0],
            ray + pixels_per_ray.inverse() * (aligned->center - warp.center),
            pixels_per_ray.transpose() * aligned->information * pixels_per_ray});
+      Eigen::Matrix2f& information = matches.observations.back().information;
+      const float error = TUNE(sagerr, 0.3) * sag / center.z();
+      information = (Eigen::Matrix2f::Identity() + error * error * information).inverse() * information;
+    } else {
+      matches.missed.push_back(patch.anchors[0]);
     }
   }
 }

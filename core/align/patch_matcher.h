@@ -13,6 +13,7 @@ namespace lamina {
 
 struct PatchMatches {
   std::vector<Observation> observations;  // Their noise is 1.
+  std::vector<MeshPoint> missed;          // Those in view that were not found.
   int in_view = 0;     // Of the patches tried, those that the shape says the frame must show.
   float likeness = 0;  // The sum of the matched patches', see PatchAlignment.
 };

@@ -9,6 +9,7 @@
 #include "lamina/core/geometry/status.h"
 #include "lamina/core/geometry/stopwatch.h"
 #include "lamina/core/solve/solver.h"
+#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 
@@ -29,7 +30,8 @@ absl::StatusOr<Sighted> Follow(const FrameContext& context, const Guess& guess) 
 
   Sighted best{.fit = {}, .observations = {}, .confirmed_share = 0};
   int in_view = 0;
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  int level = guess.level;
+  for (int pass = 0; pass < (guess.jumped ? TUNE(passj, 4) : kMostPasses); ++pass) {
     const PatchMatches& matches = Timed(context.seconds.align, [&]() -> const PatchMatches& {
       return search.Run(pass == 0 ? kAllOctaves : 2, guess.last != nullptr && !guess.jumped ? &guess.last->vertices : nullptr, vertices);
     });
@@ -41,14 +43,15 @@ absl::StatusOr<Sighted> Follow(const FrameContext& context, const Guess& guess) 
     const Stopwatch stopwatch(context.seconds.solve);
     absl::StatusOr<Fit> fit = Solve(context.problem, {.observations = matches.observations,
                                                       .start = &vertices,
-                                                      .previous = guess.last,
-                                                      .audit = guess.audit && pass == 0});
+                                                      .level = level, .previous = guess.last, .audit = guess.jumped ? AuditKind::kThorough : (pass == 0 ? AuditKind::kInTurn : AuditKind::kNone), .missed = matches.missed, .turn = guess.turn});
     if (!fit.ok()) break;
     vertices = fit->vertices;
+    level = fit->level;
     const float share = 1.0F * fit->inliers.size() / in_view;
     const float gain = share - best.confirmed_share;
+    DBG(" pass %d in view %d inliers %zu share %.2f\n", pass, in_view, fit->inliers.size(), share);
     if (gain > -kWorthwhileGain) best = {*std::move(fit), matches.observations, share};
-    if (gain < kWorthwhileGain || share > kAmpleShare) break;
+    if (guess.jumped ? gain < TUNE(gainj, 0.03) || (share > TUNE(amplej, 0.85) && (level == 0 || pass > 0)) : gain < kWorthwhileGain || share > TUNE(ample, 0.85)) break;
   }
   if (std::ssize(best.fit.inliers) < kLeastPatches || best.confirmed_share < kLeastShare) {
     return absl::NotFoundError(absl::StrFormat(

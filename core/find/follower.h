@@ -11,9 +11,11 @@ namespace lamina {
 
 struct Guess {
   const Positions& vertices;
+  int level = 0;                // See Shape.
   const Shape* last = nullptr;  // That of the frame before.
-  bool jumped = false;  // Whether the guess is from elsewhere, so that the motion is unknown.
-  bool audit = false;  // Whether other ways for the surface to lean compete with the guess's.
+  // Whether the guess is from elsewhere. Then the motion is unknown, and the audit is thorough.
+  bool jumped = false;
+  int turn = 0;  // See SolveRequest.
 };
 
 // Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.

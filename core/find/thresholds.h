@@ -15,10 +15,11 @@ inline constexpr float kLeastAlignedShare = kLeastShare / 2;
 inline constexpr float kAmpleShare = 0.85F;
 inline constexpr float kWorthwhileGain = 0.03F;
 // Detection gives a second opinion if the share falls below this part of the last frame's, which is
-// more often a part that slipped than one that was covered, or if an audit finds it below the
+// more often a part that slipped than one that was covered, or, every so many frames, if it is below the
 // second.
 inline constexpr float kSuddenDrop = 0.7F;
 inline constexpr float kPoorShare = 0.4F;
+inline constexpr int kFramesBetweenOpinions = 4;
 // A second opinion wins with this many times the inliers. Any fewer would be no reason to jump.
 inline constexpr double kConvincingFactor = 1.05;
 

@@ -76,7 +76,7 @@ Eigen::ArrayXf ExpectedCurvatures(const TermInputs& inputs) {
   const Level& level = *inputs.level;
   const Eigen::ArrayXf present = CurvaturesOf(level.hinges, inputs.around);
   const Eigen::ArrayXf seen = HowWellSeen(inputs);
-  Eigen::ArrayXf expected = (TUNE(cont, 1) * (1 - seen).square() + TUNE(conts, 0) * (1 - (1 - seen).square())) * ContinueBends(level, present, seen);
+  Eigen::ArrayXf expected = (TUNE(cont, 1) * (1 - seen).square() + TUNE(conts, 0.6) * (1 - (1 - seen).square())) * ContinueBends(level, present, seen);
   // A material that stretches springs back.
   if (inputs.previous.size() != 0 && !inputs.problem->options.material.stretchable) {
     const Eigen::ArrayXf previous = CurvaturesOf(level.hinges, inputs.previous);

@@ -14,10 +14,17 @@ namespace lamina {
 // weak perspective.
 Positions Mirrored(const Positions& points);
 
+// The places, on the flat rest shape, of the observations that a shape does not explain.
+struct Doubts {
+  std::vector<Eigen::Vector2f> places;
+  int among = 0;
+};
+
 // Up to `count` shapes in which the part beyond a straight cut is mirrored about the depth along
 // the cut. `flat` has the points' places on the flat rest shape, about its centre. The most
-// plausible come first: those where the surface faces the camera along the cut.
+// plausible come first: those where the surface faces the camera along the cut, and where
+// the part holds many of the doubts.
 std::vector<Positions> PartlyMirrored(const Eigen::Matrix2Xf& flat, const Positions& points,
-                                      int count);
+                                      const Doubts& doubts, int count);
 
 }  // namespace lamina

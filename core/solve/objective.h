@@ -44,6 +44,7 @@ class Objective {
   // See Term::AddCurvature.
   void CurvatureGradient(const Positions& step, Positions& gradient);
 
+  int observation_count() const { return inputs_.observation_count; }
   const Level& level() const { return *inputs_.level; }
 
  private:

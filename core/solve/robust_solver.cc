@@ -4,41 +4,99 @@
 #include <iterator>
 
 #include "lamina/core/geometry/status.h"
+#include "lamina/core/solve/contest.h"
 #include "lamina/core/solve/registration.h"
-#include "lamina/core/solve/shape_fitter.h"
+#include "lamina/core/solve/resolution.h"
 #include "lamina/core/solve/shift.h"
 #include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
 
-void Diag(const Problem& problem, std::span<const Observation> obs, float noise, Positions v) {
-  ShapeFitter f(problem, obs, noise);
-  fprintf(stderr, "DIAG n %zu noise %.2f", obs.size(), noise);
-  for (int l = 0; l < 3; ++l) {
-    auto m = f.Descend(l, v, INFINITY);
-    Positions w;
-    problem.model.fine[l].Expand(m.controls, w);
-    double d = 0; for (auto& o : obs) d += 10 * std::log1p(SquaredError(o, PositionOf(o, problem.model, w)) / (10 * noise * noise));
-    fprintf(stderr, " | cost %.0f data %.0f res %.2f", m.cost, d, ResidualNoise(problem.model, obs, w) / noise);
+// Finer levels tell the ways to lean apart no better than this one, at several times the cost.
+constexpr int kFinestContest = 1;
+
+// Makes the contest's winner the fit, unless that is the fit already.
+void Crown(const Contest& contest, Descender& descender, int level, std::optional<Fit>& fit) {
+  if (contest.empty()) return;
+  if (!contest.defended()) {
+    if (std::optional<Fit> winner = descender.Finish(level, contest.Winner(), nullptr)) {
+      winner->misfit = Misfit(descender, winner->vertices);
+      fit = std::move(winner);
+    }
   }
-  fprintf(stderr, "\n");
+  if (fit) fit->rivals = contest.Rivals();
 }
-// Fails if `previous` leads to no shape that fits, or only by a jump that leaves its depths
+
+int PartsToFlip(const Descender& descender) {
+  constexpr size_t kFewInliers = 250;
+  const SurfaceModel& model = descender.model();
+  // The steps of a level with a dense P are dear, and many matches leave few minima.
+  const bool worthwhile = model.fine.front().is_identity() || descender.inliers().size() < kFewInliers;
+  return model.planar && worthwhile ? TUNE(nflip, 4) : 0;
+}
+
+// Tries every start, and then as fine a level as the inliers ask for. `fit` may be empty.
+void SearchThoroughly(Descender& descender, const Positions& control_rays, std::span<const MeshPoint> missed, std::optional<Fit>& fit) {
+  Contest smooth(descender, 0, missed);
+  if (fit) smooth.Defend(fit->vertices);
+  smooth.Search(control_rays);
+  smooth.FlipParts(0, PartsToFlip(descender));
+  Crown(smooth, descender, fit ? fit->level : 0, fit);
+  if (!fit) return;
+  if (fit->level == 0 && !TryFiner(descender, nullptr, *fit)) return;
+
+  // A level that is too coarse for the surface may have ranked the shapes wrongly.
+  Contest detailed(descender, kFinestContest, missed);
+  detailed.Defend(fit->vertices);
+  for (const Fit::Rival& rival : fit->rivals) detailed.Enter(rival.vertices);
+  detailed.FlipParts(0, TUNE(nflip1, 6));
+  Crown(detailed, descender, fit->level, fit);
+  TryFiner(descender, nullptr, *fit);
+}
+
+// A tracked shape can pass through a flat state and come out leaning the wrong way, and can come to
+// need more detail or less. Each frame does one small part of checking that, and more if the fit
+// leaves a pattern in its residuals.
+void AuditInTurn(Descender& descender, const SolveRequest& request, std::optional<Fit>& fit) {
+  const int turn = request.turn;
+  const bool worsened = request.previous == nullptr || fit->misfit > 2 * request.previous->misfit;
+  if ((turn % 4 == 1 || worsened) && TryFiner(descender, request.previous, *fit)) return;
+  if (turn % 8 == 7) {
+    TryCoarser(descender, request.previous, *fit);
+    return;
+  }
+  const bool doubtful = fit->level > 0 || fit->misfit > TUNE(mdoubt, 0.3);
+  if (!doubtful && turn % 3 != 0) return;
+  Contest contest(descender, std::min(fit->level, kFinestContest), request.missed);
+  contest.Defend(fit->vertices);
+  if (contest.empty()) return;
+  const int count = fit->level == 1 ? TUNE(nturn, 2) : 1;
+  for (int i = 0; i < count; ++i) contest.TakeTurn((doubtful ? turn : turn / 3) * count + i);
+  Crown(contest, descender, fit->level, fit);
+}
+
+void Audit(Descender& descender, const SolveRequest& request, std::optional<Fit>& fit) {
+  if (request.audit == AuditKind::kNone) return;
+  fit->misfit = Misfit(descender, fit->vertices);
+  DBG("  misfit %.2f\n", fit->misfit);
+  if (request.audit == AuditKind::kInTurn) return AuditInTurn(descender, request, fit);
+  const Positions controls = descender.model().coarse.ControlsOf(fit->vertices);
+  SearchThoroughly(descender, controls.array().rowwise() / controls.row(2).array(), request.missed, fit);
+}
+
+// Fails if the previous shape leads to no shape that fits, or only by a jump that leaves its depths
 // meaningless.
-std::optional<Fit> Continue(const Problem& problem, std::span<const Observation> inliers,
-                            const Registration& registration, const Shape& previous,
-                            bool audit) {
+std::optional<Fit> Continue(Descender& descender, const SolveRequest& request, float apparent_size) {
   using namespace thresholds::shape;
-  Positions start = previous.vertices;
-  const float tolerance = 0.03F * registration.scale;
-  if (ShiftOntoRays(problem.model, inliers, tolerance, start) > kLongestShift) return std::nullopt;
-  ShapeFitter fitter(problem, inliers, registration.noise, &previous);
-  fitter.Refine(start);
-  if (audit) fitter.Search(registration.control_rays);
-  std::optional<Fit> fit = fitter.Best();
-  if (!fit || InliersOf(problem.model, inliers, *fit, kCloseGate).size() <
-                  kLeastCloseShare * inliers.size()) {
+  const SurfaceModel& model = descender.model();
+  const std::span<const Observation> inliers = descender.inliers();
+  Positions start = request.previous->vertices;
+  if (ShiftOntoRays(model, inliers, 0.03F * apparent_size, start) > kLongestShift) return std::nullopt;
+  std::optional<Fit> fit = descender.Finish(request.previous->level, start, request.previous);
+  if (!fit) return std::nullopt;
+  Audit(descender, request, fit);
+  if (InliersOf(model, inliers, *fit, kCloseGate).size() < kLeastCloseShare * inliers.size()) {
     return std::nullopt;
   }
   fit->tracked = true;
@@ -62,10 +120,10 @@ void Retest(const Problem& problem, std::span<const Observation> observations,
   std::ranges::set_symmetric_difference(used, fit.inliers, std::back_inserter(changed));
   if (noise == fit.noise && changed.size() <= kWorthwhileChange * used.size()) return;
 
-  ShapeFitter fitter(problem, inliers, noise, fit.tracked ? previous : nullptr);
-  fitter.Refine(fit.vertices);
-  if (std::optional<Fit> again = fitter.Best()) {
-    static_cast<Shape&>(fit) = *std::move(again);
+  if (std::optional<Fit> again = Descender(problem, inliers, noise)
+                                     .Finish(fit.level, fit.vertices, fit.tracked ? previous : nullptr)) {
+    fit.controls = std::move(again->controls);
+    fit.vertices = std::move(again->vertices);
     fit.inliers = InliersOf(problem.model, observations, fit, kMatchGate);
     fit.noise = noise;
   }
@@ -80,17 +138,11 @@ absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& requ
   const std::vector<Observation> inliers = Select(observations, registration.inliers);
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
 
+  Descender descender(problem, inliers, registration.noise);
   std::optional<Fit> fit;
-  if (request.previous != nullptr) {
-    fit = Continue(problem, inliers, registration, *request.previous, request.audit);
-  }
-  if (!fit) {
-    ShapeFitter fitter(problem, inliers, registration.noise);
-    fitter.Search(registration.control_rays);
-    fit = fitter.Best();
-  }
+  if (request.previous != nullptr) fit = Continue(descender, request, registration.scale);
+  if (!fit) SearchThoroughly(descender, registration.control_rays, {}, fit);
   if (!fit) return absl::NotFoundError("no shape in front of the camera fits the matches");
-  if (TUNE(diag, 0)) Diag(problem, inliers, registration.noise, fit->vertices);
   Retest(problem, observations, registration.inliers, request.previous, *fit);
   if (fit->inliers.size() < thresholds::shape::kLeastExplainedShare * inliers.size()) {
     return absl::NotFoundError("the matches agree in the image, but no shape of the surface fits");
@@ -100,23 +152,20 @@ absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& requ
 }
 
 std::optional<Fit> RefineRobust(const Problem& problem, const SolveRequest& request) {
-  ShapeFitter fitter(problem, request.observations, request.noise.value_or(1), request.previous);
-  fitter.Refine(*request.start);
-  const std::optional<Fit> first = fitter.Best();
-  if (!first || !InFront(first->vertices)) return std::nullopt;
-  if (!request.noise) {
-    const float noise = PatchNoise(problem.model, request.observations, *first);
-    if (noise >= thresholds::noise::kWorthwhileRise) {
-      fitter.SetNoise(noise);
-      fitter.Refine(first->vertices);
-    }
+  Descender descender(problem, request.observations, request.noise);
+  std::optional<Fit> fit = descender.Finish(request.level, *request.start, request.previous);
+  if (!fit || !InFront(fit->vertices)) return std::nullopt;
+  Audit(descender, request, fit);
+  if (request.noise) return fit;
+  const float noise = PatchNoise(problem.model, request.observations, *fit);
+  if (noise < thresholds::noise::kWorthwhileRise) return fit;
+  descender.set_noise(noise);
+  std::optional<Fit> again = descender.Finish(fit->level, fit->vertices, request.previous);
+  if (again) {
+    again->misfit = fit->misfit;
+    again->rivals = std::move(fit->rivals);
   }
-  if (TUNE(diag, 0)) Diag(problem, request.observations, 1, first->vertices);
-  if (request.audit) {
-    const Positions controls = problem.model.coarse.ControlsOf(*request.start);
-    fitter.Search(controls.array().rowwise() / controls.row(2).array());
-  }
-  return fitter.Best();
+  return again;
 }
 
 }  // namespace lamina

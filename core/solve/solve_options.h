@@ -26,11 +26,19 @@ struct PaperOptions {
   double slack_weight = 0.3;
 };
 
+enum class MaterialKind {
+  kAutomatic,  // It shears as far as the observations show.
+  kPaper,      // It does not shear.
+  kCloth,      // Woven along its sides: the threads keep their lengths, and it shears easily.
+};
+
 struct MaterialOptions {
   // Whether edges may grow. If so, w_l² Σ area · strain² replaces inextensibility.
   bool stretchable = false;
   // w_l, relative to the default.
   double stretch_weight = 1;
+  // Of a material that does not stretch.
+  MaterialKind kind = MaterialKind::kAutomatic;
 };
 
 // Obstacles are solid and stand still in the camera frame.

@@ -10,6 +10,14 @@
 
 namespace lamina {
 
+// Whether other ways for the surface to lean, and other levels, compete with the shape that the
+// start or the previous shape leads to.
+enum class AuditKind {
+  kNone,
+  kInTurn,  // A few of them, and others at the next turn.
+  kThorough,
+};
+
 struct SolveRequest {
   std::span<const Observation> observations;
   // The model's vertices, close to the solution. With it, the observations must be mostly right, and the caller judges
@@ -17,11 +25,14 @@ struct SolveRequest {
   const Positions* start = nullptr;
   // With a start: the observations' noise. If empty, they are patches that state their own.
   std::optional<float> noise = std::nullopt;
+  int level = 0;  // With a start: the level to descend on, see Shape.
   // The shape a moment ago. Most of its bending is expected to last, and without a start it
   // replaces the search for one if it still fits.
   const Shape* previous = nullptr;
-  // Whether other ways for the surface to lean compete with the start or the previous shape.
-  bool audit = false;
+  AuditKind audit = AuditKind::kNone;
+  // Points that should have been observed, and were not. The audit looks at their regions first.
+  std::span<const MeshPoint> missed = {};
+  int turn = 0;  // Counts the frames of a stream.
 };
 
 // Fails with NotFound and the reason.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -16,12 +17,20 @@ enum class FrameStatus {
   kNotFound,
 };
 
+// What a frame says about a vertex.
+enum class Visibility : uint8_t {
+  kSeen,     // The image confirms the surface around it.
+  kHidden,   // Turned away, behind the surface itself, or outside the image.
+  kGuessed,  // In view by the shape, but nothing in the image confirms it: blank, or covered.
+};
+
 // The optional parts of a FrameResult.
 struct OutputSelection {
   bool normals = false;
   bool control_vertices = false;
   bool inlier_mask = false;
   bool uncertainty = false;
+  bool visibility = false;
 };
 
 struct FrameResult {
@@ -38,6 +47,12 @@ struct FrameResult {
   Points control_vertices;        // In the order of SurfaceTemplate::control_vertices().
   std::vector<bool> inlier_mask;  // One for each correspondence; empty for an image.
   Eigen::VectorXd uncertainty;    // Expected RMS 3D error of each vertex, in the template's unit.
+
+  double seen_share = 0;  // Of the surface's area, the part that is Visibility::kSeen.
+  // Whether the surface could as well be nearer and smaller, or further and larger: it stretches,
+  // is deformed, and nothing else fixes its depth.
+  bool depth_unknown = false;
+  std::vector<Visibility> visibility;  // One for each vertex.
 };
 
 }  // namespace lamina

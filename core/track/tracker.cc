@@ -16,10 +16,6 @@
 namespace lamina {
 namespace {
 
-// A tracked shape can pass through a flat state and come out leaning the wrong way. Every so many
-// frames it must beat a fresh search.
-constexpr int kFramesBetweenAudits = 4;
-
 absl::Status CheckTimestamp(const FrameRequest& request) {
   if (std::isfinite(request.timestamp_seconds.value_or(0))) return absl::OkStatus();
   return InvalidArgument("the timestamp is not finite");
@@ -62,7 +58,7 @@ struct Tracker::State {
     return {parts.model, options.solve, surroundings, workspace};
   }
 
-  bool IsAuditDue() const { return frames % kFramesBetweenAudits == 0; }
+  int turn() const { return frames % (1 << 30); }
 
   void Lose(absl::string_view reason, FrameResult& result) {
     result.reason.assign(reason.data(), reason.size());
@@ -133,7 +129,7 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
   if (state.history.is_moving()) search.predicted = state.history.Predict(request.timestamp_seconds);
   const bool alone = state.frames == 0 || state.options.tracking.independent;
   search.last_share = state.last_share;
-  search.audit = state.IsAuditDue();
+  search.turn = state.turn();
   search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
   const std::shared_ptr<Workspace> workspace = WorkspaceFor(request);
   auto& [frame, scale_space, solve] = *workspace->buffers_;
@@ -166,7 +162,7 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
     LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
     fit = Solve(problem, {.observations = observed.observations,
                           .previous = state.history.empty() ? nullptr : &state.history.last(),
-                          .audit = state.IsAuditDue()});
+                          .audit = AuditKind::kInTurn, .turn = state.turn()});
   }
   if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);
   if (!fit.ok()) {

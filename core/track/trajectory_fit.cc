@@ -27,7 +27,7 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
     excess += SquaredError(inlier, PositionOf(inlier, model, rigid->vertices)) -
               SquaredError(inlier, PositionOf(inlier, model, fit.vertices));
   }
-  if (!(excess < kMostExcess * level.size() * fit.noise * fit.noise)) return std::nullopt;
+  if (!(excess < kMostExcess * model.fine.front().size() * fit.noise * fit.noise)) return std::nullopt;
   return rigid->controls.lazyProduct(level.center_weights).cast<double>();
 }
 
@@ -41,7 +41,7 @@ std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
   if (!with_line.trajectory) return std::nullopt;
 
   absl::StatusOr<Fit> held = Solve({problem.model, problem.options, with_line, problem.workspace},
-                                   {inliers, &fit.vertices, fit.noise});
+                                   {inliers, &fit.vertices, fit.noise, fit.level});
   if (held.ok())
     held->inliers = InliersOf(problem.model, observations, *held, thresholds::shape::kMatchGate);
   if (!held.ok() ||

@@ -23,7 +23,7 @@ class BendingTerm final : public Term {
       const int count = inputs.observation_count;
       const float modes = kBendingModes * count / (count + kObservationsForHalfTheModes);
       weight_ *= Squared(options.regularization_weight) *
-                 (settings.stage == Stage::kSearch ? modes / 2 : modes) / kGentleBending;
+                 (settings.stage == Stage::kSearch ? modes / 2 : TUNE(bend, 1.3) * modes) / kGentleBending;
     }
     // A material that stretches springs back.
     origin_ = options.material.stretchable ? Positions() : TUNE(last, kLastingShare) * inputs.previous;

@@ -18,7 +18,7 @@ class HingeTerm final : public Term {
     const SolveOptions& options = inputs.problem->options;
     const int count = inputs.observation_count;
     weight_ = settings.bending * Squared(options.regularization_weight) * TUNE(hg, 400) * count / (count + 100.0F);
-    gentle_ = TUNE(he0, 3);
+    gentle_ = TUNE(he0, 1.5);
     inverse_knee_ = 1 / Squared(TUNE(hk0, 1));
     const Eigen::ArrayXf curvatures = ExpectedCurvatures(inputs);
     expected_.resize(3, curvatures.size());

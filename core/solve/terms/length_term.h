@@ -24,15 +24,23 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
       stiffness_ = TUNE(ksearch, 2e6);
     } else {
       const bool hinged = !inputs.level->hinges.empty();
-      stiffness_ = hinged ? TUNE(kh, 1e8) : TUNE(kb, 2e7);
+      stiffness_ = hinged ? TUNE(kh, 1e8) : TUNE(kb, 4e7);
       shrink_shares_.assign(links_.size(), TUNE(shrink, kShrinkShare));
-      if (settings.stage == Stage::kFinal) {
-        yield_strain_ = (hinged ? TUNE(yh, 2e-3) : TUNE(yb, kYieldStrain)) / Squared(inputs.level->fidelity);
+      if (settings.stage != Stage::kSettle) {
+        yield_strain_ = (hinged ? TUNE(yh, 2e-3) : TUNE(yb, 2e-3)) / Squared(inputs.level->fidelity);
       }
       softening_scales_ = {TUNE(sthread, INFINITY), hinged ? TUNE(sbias, 50) : TUNE(sbias0, INFINITY)};
       for (Link& link : links_) if (link.on_bias) link.weight *= TUNE(wbias, 1);
     }
     if (!inputs.problem->model.follows_options) AllowForChords(inputs);
+    if (softening_scales_[1] < INFINITY) {
+      double threads = 0;
+      for (int i = 0; i < std::ssize(links_); ++i) {
+        const Link& link = links_[i];
+        if (!link.on_bias) threads += link.weight * CostAt(i, (inputs.around.col(link.to) - inputs.around.col(link.from)).norm() / link.length - 1);
+      }
+      softening_scales_[1] += TUNE(sthr, 0) * std::min<double>(threads, TUNE(sthrmax, 1e9));
+    }
     return true;
   }
 
@@ -69,8 +77,8 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
     for (int i = 0; i < turns.size(); ++i) {
       Link& link = links_[i];
       const float change = std::min(4.0F, turns[i] * turns[i]) - link.rest_turn * link.rest_turn;
-      link.length *= 1 - TUNE(chord, 1) * change / 24 - TUNE(press, 0);
-      link.weight /= 1 + std::abs(change) * TUNE(give, 30);
+      link.length *= 1 - (inputs.level->hinges.empty() ? TUNE(chord0, 1) : TUNE(chord, 0.5)) * change / 24 - TUNE(press, 0);
+      link.weight /= 1 + std::abs(change) * (inputs.level->hinges.empty() ? TUNE(give0, 10) : TUNE(give, 30));
       shrink_shares_[i] /= 1 + std::abs(change) * TUNE(gives, 0);
     }
   }

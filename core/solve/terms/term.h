@@ -24,6 +24,9 @@ enum class Stage {
   kPaper,   // Its equations 12 and 24.
   kSearch,  // On the coarse level: softer, since that cannot follow the surface exactly.
   kSettle,  // The first step on the fine level.
+  // Comparing the ways to lean. Mirroring a part often unbends it, so the prior on bending that
+  // gives the best shape would favour wrong ones here, and is weaker.
+  kContest,
   kFinal,
 };
 

@@ -1,0 +1,52 @@
+// Descends from a start to the nearest minimum of the cost, on any level, for one set of inliers.
+#pragma once
+
+#include <span>
+
+#include "lamina/core/solve/fit.h"
+#include "lamina/core/solve/objective.h"
+
+namespace lamina {
+
+struct Minimum {
+  double cost = INFINITY;  // Stays so if an observed point starts behind the camera.
+  Positions controls;
+};
+
+// It works in the problem's workspace, which serves one at a time.
+class Descender {
+ public:
+  // Without `noise`, the inliers state their own. The arguments must outlive the descender.
+  Descender(const Problem& problem, std::span<const Observation> inliers, std::optional<float> noise)
+      : problem_(problem), inliers_(inliers), noise_(noise.value_or(1)), noise_is_stated_(!noise) {}
+
+  const SurfaceModel& model() const { return problem_.model; }
+  std::span<const Observation> inliers() const { return inliers_; }
+  float noise() const { return noise_; }
+  bool noise_is_stated() const { return noise_is_stated_; }
+  void set_noise(float noise) { noise_ = noise; }
+
+  // On the coarse level, from `start` or from the paper's linear solution.
+  Minimum Explore(Positions start, double cost_to_beat);
+  Minimum ExploreFromLinear(double cost_to_beat);
+
+  // With the cost by which shapes compete, see Stage::kContest. `rough` says that the start is far
+  // from keeping its lengths.
+  Minimum Contend(int level, Positions start, bool rough, double cost_to_beat);
+
+  // With the final cost, from the model's vertices. `previous`, unless null, is the shape a moment
+  // ago. The result has no inliers, and is empty unless it is in front of the camera.
+  std::optional<Fit> Finish(int level, const Positions& vertices, const Shape* previous);
+
+ private:
+  Objective& Use(const Level& level, const Shape* previous);
+
+  const Problem& problem_;
+  std::span<const Observation> inliers_;
+  float noise_;
+  bool noise_is_stated_;
+  const Level* level_ = nullptr;
+  const Shape* previous_ = nullptr;
+};
+
+}  // namespace lamina
