@@ -15,6 +15,8 @@ class DepthMap {
 
   // Whether another part of the surface is clearly in front of `position`.
   bool Hides(const Eigen::Vector3f& position) const;
+  // Whether the surface is anywhere on this ray.
+  bool Covers(const Eigen::Vector2f& ray) const { return Hides(1e6F * ray.homogeneous()); }
 
  private:
   static constexpr int kSide = 48;

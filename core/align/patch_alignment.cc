@@ -124,7 +124,8 @@ std::optional<PatchAlignment> AlignPatch(const cv::Mat1b& image, const PatchText
       kLeastFrameContrast * kLeastFrameContrast * kPatchSide * kPatchSide;
 
   for (int steps = 0; steps < kMostSteps && warp.FitsIn(image); ++steps) {
-    const auto [energy, correlation, pull] = Compare(SamplePatch(image, warp), texture);
+    const PatchSamples samples = SamplePatch(image, warp);
+    const auto [energy, correlation, pull] = Compare(samples, texture);
     if (energy < kLeastEnergy || (steps > 0 && correlation <= 0)) break;
     const Eigen::Vector2f step = texture.inverse_hessian * pull / std::sqrt(energy);
     const float length = step.norm();
@@ -138,7 +139,7 @@ std::optional<PatchAlignment> AlignPatch(const cv::Mat1b& image, const PatchText
     const float scale = kIndependentSamples * (1 - unexplained) / (unexplained + kLeastUnexplained);
     return PatchAlignment{
         warp.center, scale * samples_per_pixel.transpose() * texture.hessian * samples_per_pixel,
-        1 - unexplained / kMostUnexplained};
+        1 - unexplained / kMostUnexplained, MeanOf(samples)};
   }
   return std::nullopt;
 }

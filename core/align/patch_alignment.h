@@ -32,6 +32,7 @@ struct PatchAlignment {
   // The inverse of the centre's covariance, from the texture and from what it leaves unexplained.
   Eigen::Matrix2f information;
   float likeness;  // 0 for the worst match that is accepted, and 1 for a perfect one.
+  float grey;      // The mean of the frame under the patch.
 };
 
 // Moves the warp's centre. Empty unless it comes to rest where the frame looks like the patch.

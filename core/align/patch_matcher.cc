@@ -22,11 +22,12 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
                   PatchMatches& matches) {
   matches.observations.clear();
   matches.missed.clear();
+  matches.greys.clear();
   matches.in_view = 0;
   matches.likeness = 0;
   const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
-  for (size_t i = 0; i < count; ++i) {
-    const Patch& patch = level.patches[i * level.patches.size() / count];
+  for (size_t i = 0; i < count + (settings.near_folds ? level.fold_patches.size() : 0); ++i) {
+    const Patch& patch = i < count ? level.patches[i * level.patches.size() / count] : level.fold_patches[i - count];
     const Eigen::Vector3f center = PositionOf(patch.anchors[0], model.faces, vertices);
     if (!(center.z() > 0) || depths.Hides(center)) continue;
 
@@ -45,6 +46,7 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
     }
     const float sag = std::sqrt((positions[1] + positions[2] - 2 * center).squaredNorm() + (positions[3] + positions[4] - 2 * center).squaredNorm());
     const float turn = sag / (kPatchRadius * level.spacing);
+    if (i >= count && turn < TUNE(foldk, 3) * kPatchRadius * level.spacing) continue;
     if (hidden || turn > TUNE(maxturn, 9)) continue;
     const PatchWarp warp = PatchWarp::Through(pixels);
     if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) continue;
@@ -58,6 +60,7 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
     }
     const PatchTexture& texture = streaked ? *streaked : patch.texture;
     if (const auto aligned = AlignPatch(image.pixels, texture, warp, settings.precision)) {
+      matches.greys.emplace_back(patch.grey, aligned->grey);
       matches.likeness += aligned->likeness;
       matches.observations.push_back(
           {patch.anchors[0],

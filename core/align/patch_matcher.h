@@ -2,6 +2,7 @@
 #pragma once
 
 #include <climits>
+#include <numeric>
 #include <vector>
 
 #include "lamina/core/align/depth_map.h"
@@ -16,6 +17,14 @@ struct PatchMatches {
   std::vector<MeshPoint> missed;          // Those in view that were not found.
   int in_view = 0;     // Of the patches tried, those that the shape says the frame must show.
   float likeness = 0;  // The sum of the matched patches', see PatchAlignment.
+  // For each observation, the patch's mean grey level in the template and in the frame.
+  std::vector<Eigen::Vector2f> greys;
+
+  // How much brighter the frame is than the template. There must be an observation.
+  float gain() const {
+    const Eigen::Vector2f sum = std::accumulate(greys.begin(), greys.end(), Eigen::Vector2f(1, 1));
+    return sum[1] / sum[0];
+  }
 };
 
 struct MatchSettings {
@@ -25,6 +34,7 @@ struct MatchSettings {
   // shutter was open.
   const Eigen::Matrix2Xf* motion = nullptr;
   float exposure = 0;
+  bool near_folds = false;  // Whether the fold patches are tried too, where the shape bends tightly.
 };
 
 // Leaves out patches that face away, are hidden by the surface itself or reach out of the image.

@@ -88,7 +88,7 @@ void PatchSearch::AllowForModelError() {
   }
 }
 
-const PatchMatches& PatchSearch::Run(int octaves, const Positions* last_vertices,
+const PatchMatches& PatchSearch::Run(int octaves, const Positions* last_vertices, bool near_folds,
                                      Positions& vertices) {
   depths_.Draw(model_, vertices);
   const int coarsest = std::min<int>(finest_ + octaves * kLevelsPerOctave, levels_.size() - 1);
@@ -101,7 +101,7 @@ const PatchMatches& PatchSearch::Run(int octaves, const Positions* last_vertices
     ShiftOntoRays(model_, matches_.observations, tolerance, vertices);
   }
 
-  MatchSettings settings{.motion = &motion_};
+  MatchSettings settings{.motion = &motion_, .near_folds = near_folds};
   float distance = 0;
   if (last_vertices != nullptr) {
     motion_ = RaysOf(vertices) - RaysOf(*last_vertices);

@@ -20,7 +20,10 @@ class PatchSearch {
 
   // Shifts `vertices` in the image by what the levels up to `octaves` coarser than the finest find,
   // then matches the finest. `last_vertices`, unless null, tell the direction of motion blur.
-  const PatchMatches& Run(int octaves, const Positions* last_vertices, Positions& vertices);
+  const PatchMatches& Run(int octaves, const Positions* last_vertices, bool near_folds, Positions& vertices);
+
+  // Of the shape that the last Run began with.
+  const DepthMap& depths() const { return depths_; }
 
  private:
   float SpacingPx(int level) const { return levels_[level].spacing * pixels_per_unit_; }

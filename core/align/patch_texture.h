@@ -29,6 +29,12 @@ struct PatchTexture {
   Eigen::Matrix2f inverse_hessian;  // Damped, so that a patch does not slide along an edge.
 };
 
+inline float MeanOf(const PatchSamples& samples) {
+  Lanes sum = {};
+  for (const Lanes& row : samples) sum += row;
+  return SumLanes(sum) / (kPatchSide * kPatchSide);
+}
+
 // The RMS of the samples about their best plane, in grey levels.
 float ContrastOf(PatchSamples samples);
 

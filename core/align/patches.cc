@@ -15,6 +15,7 @@ namespace {
 // Lengths are shares of the square root of the area that the image shows.
 constexpr double kFinestSpacing = 1.0 / 600;
 constexpr double kWidestPatch = 0.42;
+constexpr double kWidestFoldPatch = 0.06;
 constexpr double kSmallestCell = 1.0 / 25;
 constexpr double kLargestCell = 1.0 / 8;
 // The blur of a level, in its own spacing. It is about that of a sharp frame.
@@ -113,7 +114,9 @@ class PatchMaker {
     const double unit = model_.unit;
     for (double spacing = std::max(kFinestSpacing, 1 / size_px_);
          spacing * kPatchSide < kWidestPatch; spacing *= std::numbers::sqrt2) {
-      levels.push_back({static_cast<float>(spacing * size_ / unit), MakePatches(spacing)});
+      const BlurredImage image(appearance_.image(), spacing * size_px_);
+      levels.push_back({static_cast<float>(spacing * size_ / unit), MakePatches(image, spacing, 0)});
+      if (spacing * kPatchSide < kWidestFoldPatch) levels.back().fold_patches = MakePatches(image, spacing, 0.5);
     }
     return levels;
   }
@@ -131,8 +134,7 @@ class PatchMaker {
   }
 
   // One for each cell of a grid: of nine places in it, the valid one with the most contrast.
-  std::vector<Patch> MakePatches(double spacing) const {
-    const BlurredImage image(appearance_.image(), spacing * size_px_);
+  std::vector<Patch> MakePatches(const BlurredImage& image, double spacing, double shift) const {
     // Where facets share a part of a texture, the grid still need not be finer than for the image.
     const double cell = std::clamp(spacing * kPatchSide, 1.0 / TUNE(cell, 25), kLargestCell) *
                         std::min(size_px_, std::sqrt(appearance_.image().total()));
@@ -144,7 +146,7 @@ class PatchMaker {
         for (int place = 0; place < 9; ++place) {
           const auto [down, across] = std::div(place, 3);
           const Eigen::Vector2d center =
-              cell * Eigen::Vector2d(column + (across + 0.5) / 3, row + (down + 0.5) / 3);
+              cell * Eigen::Vector2d(column + shift + (across + 0.5) / 3, row + shift + (down + 0.5) / 3);
           const std::optional<SurfacePoint> point = appearance_.PointAt(center);
           if (!point || pixels_per_length_[point->facet].isZero(0)) continue;
           const Eigen::Matrix2d axes = spacing * size_ * pixels_per_length_[point->facet];
@@ -201,8 +203,9 @@ class PatchMaker {
       for (int y = 0; y < kPatchSide; ++y) after[y] -= before[y];
       return after;
     };
-    const std::optional<PatchTexture> texture = MakePatchTexture(
-        image.Sample(candidate.center, candidate.axes), derivative(0), derivative(1));
+    const PatchSamples samples = image.Sample(candidate.center, candidate.axes);
+    patch.grey = MeanOf(samples);
+    const std::optional<PatchTexture> texture = MakePatchTexture(samples, derivative(0), derivative(1));
     if (!texture) return false;
     patch.texture = *texture;
     patch.surround = image.Surround(candidate.center, candidate.axes);

@@ -17,6 +17,7 @@ struct Patch {
   // The centre, then the middles of the left, right, top and bottom sides.
   std::array<MeshPoint, 5> anchors;
   bool mirrored;  // Whether a camera in front of the surface sees it mirrored.
+  float grey;     // The mean of its samples.
   PatchTexture texture;
   PatchSurround surround;
 };
@@ -24,6 +25,8 @@ struct Patch {
 struct PatchLevel {
   float spacing;  // Between samples on the surface, as a share of the square root of its area.
   std::vector<Patch> patches;
+  // As many again, between those, for where the surface bends tightly. Empty on a coarse level.
+  std::vector<Patch> fold_patches = {};
 };
 
 // The finest first, each with √2 times the spacing of the one before. A level has at most about 600

@@ -7,6 +7,7 @@
 #include "lamina/core/find/stage_seconds.h"
 #include "lamina/core/prepare/template_parts.h"
 #include "lamina/core/solve/fit.h"
+#include "lamina/core/outline/outline_search.h"
 
 namespace lamina {
 
@@ -14,6 +15,7 @@ struct FrameContext {
   const TemplateParts& parts;
   const Camera& camera;
   const Problem& problem;
+  const BorderBeliefs& beliefs;
   FramePyramid& frame;
   ScaleSpace& scale_space;
   StageSeconds& seconds;
@@ -23,6 +25,7 @@ struct FrameContext {
 struct Sighted {
   Fit fit;
   std::vector<Observation> observations;
+  OutlineMatches outline = {};
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
 };

@@ -40,7 +40,7 @@ absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const Image
   LAMINA_ASSIGN_OR_RETURN(const std::vector<Observation> keypoints,
                           DetectKeypoints(context, size, search.detection));
   const absl::StatusOr<Fit> start =
-      Timed(context.seconds.solve, [&] { return Solve(context.problem, {keypoints}); });
+      Timed(context.seconds.solve, [&] { return Solve(context.problem, {{keypoints}}); });
   if (!start.ok()) {
     return absl::NotFoundError(
         absl::StrCat("the detector's keypoints: ", start.status().message()));

@@ -24,3 +24,17 @@ inline constexpr int kFramesBetweenOpinions = 4;
 inline constexpr double kConvincingFactor = 1.05;
 
 }  // namespace lamina::thresholds::frame
+
+// Which parts of the surface count as seen.
+namespace lamina::thresholds::seen {
+
+// An inlier vouches for the surface this many mean spacings of the inliers around it, which covers
+// nine tenths of a surface with matches at random places. The bounds are in the model's unit: a
+// patch and the gap to the next, and the size of a bend that could hide between matches.
+inline constexpr float kReach = 0.9F;
+inline constexpr float kLeastReach = 0.06F;
+inline constexpr float kMostReach = 0.15F;
+// A point of the outline vouches for its own facet if it is within three standard deviations.
+inline constexpr float kEdgeGate = 9;
+
+}  // namespace lamina::thresholds::seen

@@ -72,6 +72,14 @@ double SurfaceArea(const Mesh& mesh) {
   return area;
 }
 
+Eigen::VectorXd AreaShares(const Mesh& mesh) {
+  Eigen::VectorXd shares = Eigen::VectorXd::Zero(mesh.vertices.cols());
+  for (const Face& face : mesh.faces) {
+    for (const int vertex : face) shares[vertex] += AreaNormal(face, mesh.vertices).norm();
+  }
+  return shares / shares.sum();
+}
+
 PrincipalAxes FindPrincipalAxes(const Points& points) {
   const Eigen::Vector3d center = points.rowwise().mean();
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();

@@ -61,6 +61,9 @@ Eigen::Vector3d AreaNormal(const Face& face, const Points& vertices);
 
 double SurfaceArea(const Mesh& mesh);
 
+// The part of the surface that each vertex stands for.
+Eigen::VectorXd AreaShares(const Mesh& mesh);
+
 // The directions of least, middle and most spread, and the points' RMS spread along each.
 struct PrincipalAxes {
   Eigen::Vector3d center;

@@ -15,14 +15,6 @@ std::vector<int> Sequence(int count) {
   return indices;
 }
 
-Eigen::VectorXd AreaShares(const Mesh& mesh) {
-  Eigen::VectorXd shares = Eigen::VectorXd::Zero(mesh.vertices.cols());
-  for (const Face& face : mesh.faces) {
-    for (const int vertex : face) shares[vertex] += AreaNormal(face, mesh.vertices).norm();
-  }
-  return shares / shares.sum();
-}
-
 std::vector<BendingEntry> LowerEntries(const Eigen::MatrixXd& matrix,
                                               const std::vector<int>& order) {
   std::vector<BendingEntry> entries;

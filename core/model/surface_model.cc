@@ -158,6 +158,7 @@ absl::StatusOr<SurfaceModel> BuildSurfaceModel(const CleanMesh& clean,
   const Mesh& mesh = meshes.empty() ? given : meshes.back();
   model.faces = mesh.faces;
   model.rest = mesh.vertices.cast<float>();
+  model.area_shares = AreaShares(mesh).cast<float>();
   const PrincipalAxes axes = FindPrincipalAxes(mesh.vertices);
   model.axes << axes.directions.col(2).cast<float>(), axes.directions.col(1).cast<float>();
   model.center = axes.center.cast<float>();

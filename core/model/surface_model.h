@@ -21,6 +21,7 @@ struct SurfaceModel {
   // meshes, or the template's own if the options ask for control vertices.
   std::vector<Face> faces;
   Positions rest;
+  Eigen::VectorXf area_shares;  // Of each vertex.
   bool follows_options = false;
   Embedding embedding;  // Of the template's clean mesh.
   // A position p of the template is (p - origin) / unit here.

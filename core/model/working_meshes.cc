@@ -76,7 +76,7 @@ Mesh GridOn(const Rectangle& rectangle, int vertex_count) {
 }  // namespace
 
 std::vector<Mesh> MakeWorkingMeshes(const Mesh& mesh) {
-  const std::array<int, 3> kVertexCounts = {int(TUNE(n0, 100)), int(TUNE(n1, 300)), int(TUNE(n2, 750))};
+  const std::array<int, 3> kVertexCounts = {int(TUNE(n0, 100)), int(TUNE(n1, 300)), int(TUNE(n2, 620))};
   std::vector<Mesh> meshes(kVertexCounts.size());
   meshes.back() = Remesh(mesh, kVertexCounts.back());
   if (const std::optional<Rectangle> rectangle = RectangleOf(meshes.back())) {

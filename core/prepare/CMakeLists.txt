@@ -1,1 +1,1 @@
-lamina_library(prepare SOURCES template_parts.cc PUBLIC lamina_align lamina_detect)
+lamina_library(prepare SOURCES template_parts.cc PUBLIC lamina_detect lamina_outline lamina_shading)

@@ -10,7 +10,7 @@ size_t TemplateParts::MemoryBytes() const {
       input.vertices.size() * sizeof(double) + input.faces.size() * sizeof(Face);
   size_t bytes = 3 * mesh_bytes + locator.MemoryBytes() + model.MemoryBytes();
   if (appearance) bytes += appearance->MemoryBytes() + detector->MemoryBytes();
-  for (const PatchLevel& level : patch_levels) bytes += level.patches.capacity() * sizeof(Patch);
+  for (const PatchLevel& level : patch_levels) bytes += (level.patches.capacity() + level.fold_patches.capacity()) * sizeof(Patch);
   return bytes;
 }
 
@@ -18,7 +18,7 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
     const Mesh& mesh, const std::optional<AppearanceSource>& appearance_source,
     const ModelOptions& options, DetectorKind detector) {
   LAMINA_RETURN_IF_ERROR(ValidateModelOptions(options));
-  LAMINA_ASSIGN_OR_RETURN(const CleanMesh clean, CleanMesh::Create(mesh));
+  LAMINA_ASSIGN_OR_RETURN(CleanMesh clean, CleanMesh::Create(mesh));
   // The image is checked first, since the model may take seconds.
   std::shared_ptr<const Appearance> appearance;
   if (appearance_source) {
@@ -31,11 +31,14 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
     for (const int vertex : model.template_controls) controls.push_back(clean.InputFromVertex(vertex));
     std::ranges::sort(controls);
   }
+  SurfaceLocator locator(clean.mesh());
   auto parts = std::make_unique<TemplateParts>(TemplateParts{
-      mesh, std::move(controls), clean, SurfaceLocator(clean.mesh()), std::move(model)});
+      mesh, std::move(controls), std::move(clean), std::move(locator), std::move(model)});
   if (appearance) {
     LAMINA_ASSIGN_OR_RETURN(parts->detector, Detector::Create(appearance, detector));
-    parts->patch_levels = MakePatchLevels(*appearance, clean, parts->model);
+    parts->patch_levels = MakePatchLevels(*appearance, parts->clean, parts->model);
+    parts->border = FindBorder(mesh, parts->clean, parts->model, *appearance);
+    parts->blank_spots = FindBlankSpots(parts->clean, parts->model, *appearance);
     parts->appearance = std::move(appearance);
   }
   return parts;

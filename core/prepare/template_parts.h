@@ -10,6 +10,8 @@
 #include "lamina/core/geometry/clean_mesh.h"
 #include "lamina/core/geometry/surface_locator.h"
 #include "lamina/core/model/surface_model.h"
+#include "lamina/core/outline/border.h"
+#include "lamina/core/shading/blank_spots.h"
 
 namespace lamina {
 
@@ -24,6 +26,8 @@ struct TemplateParts {
   std::shared_ptr<const Appearance> appearance = nullptr;
   std::unique_ptr<const Detector> detector = nullptr;
   std::vector<PatchLevel> patch_levels = {};
+  Border border = {};
+  std::vector<BlankSpot> blank_spots = {};
 
   // `point` is on the clean mesh.
   MeshPoint ModelPointOf(const SurfacePoint& point) const { return model.PointOf(point, clean.mesh()); }

@@ -23,9 +23,9 @@ Objective& Descender::Use(const Level& level, const Shape* previous) {
     controls = same ? previous->controls : level.ControlsOf(previous->vertices);
   }
   if (&level == &model().coarse && !level.lattice.is_whole_mesh()) {
-    objective.Reset(problem_, level, EvenSample(inliers_, kSampledObservations));
+    objective.Reset(problem_, level, {EvenSample(inliers(), kSampledObservations)});
   } else {
-    objective.Reset(problem_, level, inliers_, std::move(controls));
+    objective.Reset(problem_, level, evidence_, std::move(controls));
   }
   return objective;
 }
@@ -60,17 +60,17 @@ Minimum Descender::Contend(int level, Positions start, bool rough, double cost_t
   return {cost, std::move(start)};
 }
 
-std::optional<Fit> Descender::Finish(int level, const Positions& vertices, const Shape* previous) {
+std::optional<Fit> Descender::Finish(int level, const Positions& vertices, const Shape* previous, float continuation) {
   Fit fit;
   fit.level = level;
   fit.controls = model().fine[level].ControlsOf(vertices);
   fit.noise = noise_;
   Objective& objective = Use(model().fine[level], previous);
-  objective.Configure({Stage::kSettle, noise_}, fit.controls);
+  objective.Configure({.stage = Stage::kSettle, .noise = noise_, .continuation = continuation}, fit.controls);
   Minimize(objective, {.most_iterations = 1}, fit.controls);
-  objective.Configure({Stage::kFinal, noise_}, fit.controls);
+  objective.Configure({.stage = Stage::kFinal, .noise = noise_, .continuation = continuation}, fit.controls);
   const auto summary = Minimize(objective, {.least_gain = level == 0 ? TUNE(gain, 0.5) : TUNE(gainh, 2)}, fit.controls);
-  DBG("  finish L%d n %zu noise %.2f its %d cost %.0f\n", level, inliers_.size(), noise_, summary.iterations, summary.cost);
+  DBG("  finish L%d n %zu noise %.2f its %d cost %.0f\n", level, inliers().size(), noise_, summary.iterations, summary.cost);
   model().fine[level].Expand(fit.controls, fit.vertices);
   if (summary.cost == INFINITY) return std::nullopt;
   return fit;

@@ -16,12 +16,14 @@ struct Minimum {
 // It works in the problem's workspace, which serves one at a time.
 class Descender {
  public:
-  // Without `noise`, the inliers state their own. The arguments must outlive the descender.
-  Descender(const Problem& problem, std::span<const Observation> inliers, std::optional<float> noise)
-      : problem_(problem), inliers_(inliers), noise_(noise.value_or(1)), noise_is_stated_(!noise) {}
+  // The evidence's points are the inliers. Without `noise`, they state their own. The problem, and
+  // what the evidence refers to, must outlive the descender.
+  Descender(const Problem& problem, const Evidence& evidence, std::optional<float> noise)
+      : problem_(problem), evidence_(evidence), noise_(noise.value_or(1)), noise_is_stated_(!noise) {}
 
   const SurfaceModel& model() const { return problem_.model; }
-  std::span<const Observation> inliers() const { return inliers_; }
+  std::span<const Observation> inliers() const { return evidence_.points; }
+  const Evidence& evidence() const { return evidence_; }
   float noise() const { return noise_; }
   bool noise_is_stated() const { return noise_is_stated_; }
   void set_noise(float noise) { noise_ = noise; }
@@ -36,13 +38,13 @@ class Descender {
 
   // With the final cost, from the model's vertices. `previous`, unless null, is the shape a moment
   // ago. The result has no inliers, and is empty unless it is in front of the camera.
-  std::optional<Fit> Finish(int level, const Positions& vertices, const Shape* previous);
+  std::optional<Fit> Finish(int level, const Positions& vertices, const Shape* previous, float continuation = 1);
 
  private:
   Objective& Use(const Level& level, const Shape* previous);
 
   const Problem& problem_;
-  std::span<const Observation> inliers_;
+  Evidence evidence_;
   float noise_;
   bool noise_is_stated_;
   const Level* level_ = nullptr;

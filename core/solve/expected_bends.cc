@@ -72,16 +72,16 @@ Eigen::ArrayXf ContinueBends(const Level& level, const Eigen::ArrayXf& curvature
 
 }  // namespace
 
-Eigen::ArrayXf ExpectedCurvatures(const TermInputs& inputs) {
+Eigen::ArrayXf ExpectedCurvatures(const TermInputs& inputs, float continuation) {
   const Level& level = *inputs.level;
   const Eigen::ArrayXf present = CurvaturesOf(level.hinges, inputs.around);
   const Eigen::ArrayXf seen = HowWellSeen(inputs);
-  Eigen::ArrayXf expected = (TUNE(cont, 1) * (1 - seen).square() + TUNE(conts, 0.6) * (1 - (1 - seen).square())) * ContinueBends(level, present, seen);
+  Eigen::ArrayXf expected = (continuation * TUNE(cont, 1) * (1 - seen).square() + TUNE(conts, 0.6) * (1 - (1 - seen).square())) * ContinueBends(level, present, seen);
   // A material that stretches springs back.
   if (inputs.previous.size() != 0 && !inputs.problem->options.material.stretchable) {
     const Eigen::ArrayXf previous = CurvaturesOf(level.hinges, inputs.previous);
     const float likeness = (seen * present * previous).sum() / ((seen * previous.square()).sum() + 1e-6F);
-    const Eigen::ArrayXf share = std::clamp(likeness * TUNE(like, 1.3), 0.0F, 1.0F) * (TUNE(hlast, 0.9) * seen + TUNE(hlastu, 0.9) * (1 - seen));
+    const Eigen::ArrayXf share = std::clamp(likeness * TUNE(like, 1.3), 0.0F, 1.0F) * (TUNE(hlast, 0.3) * seen + TUNE(hlastu, 0.9) * (1 - seen));
     expected += share * (previous - expected);
   }
   return expected;

@@ -8,24 +8,19 @@
 #include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
-namespace {
 
-// The RMS relative change of the level's link lengths.
-float StrainOf(const SurfaceModel& model, const Shape& shape) {
-  const Lattice& lattice = model.fine[shape.level].lattice;
-  const Positions nodes = model.fine[shape.level].NodesOf(shape.controls);
-  float sum = 0;
-  float total_weight = 0;
-  for (const Link& link : lattice.links) {
-    const float length =
- (nodes.col(link.to) - nodes.col(link.from)).norm();
-    sum += link.weight * (length / link.length - 1) * (length / link.length - 1);
-    total_weight += link.weight;
+Strain StrainOf(const SurfaceModel& model, const Shape& shape) {
+  const Level& level = model.fine[shape.level];
+  const Positions nodes = level.NodesOf(shape.controls);
+  Eigen::Array2f sums = Eigen::Array2f::Zero();
+  Eigen::Array2f weights = Eigen::Array2f::Constant(1e-20F);
+  for (const Link& link : level.lattice.links) {
+    const float strain = (nodes.col(link.to) - nodes.col(link.from)).norm() / link.length - 1;
+    sums[link.on_bias ? 1 : 0] += link.weight * strain * strain;
+    weights[link.on_bias ? 1 : 0] += link.weight;
   }
-  return std::sqrt(sum / total_weight);
+  return {std::sqrt(sums.sum() / weights.sum()), std::sqrt(sums[0] / weights[0])};
 }
-
-}  // namespace
 
 std::vector<Observation> Select(std::span<const Observation> observations,
                                 std::span<const int> indices) {
@@ -97,7 +92,7 @@ absl::Status CheckFit(const Problem& problem, std::span<const Observation> obser
   }
   const bool keeps_lengths =
       !problem.options.material.stretchable && problem.options.method == SolveMethod::kRobust;
-  const float strain = StrainOf(problem.model, fit);
+  const float strain = StrainOf(problem.model, fit).along_threads;
   if (strain >
       (keeps_lengths ? thresholds::shape::kMostStrain : thresholds::shape::kMostLooseStrain)) {
     return absl::NotFoundError(

@@ -32,6 +32,13 @@ struct Fit : Shape {
   std::vector<Rival> rivals;
 };
 
+// The RMS relative change of the lengths of a shape's links.
+struct Strain {
+  float rms;
+  float along_threads;  // Without the links that a cloth's shear changes.
+};
+Strain StrainOf(const SurfaceModel& model, const Shape& shape);
+
 inline bool InFront(const Positions& vertices) {
   return vertices.allFinite() && vertices.row(2).minCoeff() > 0;
 }

@@ -57,7 +57,7 @@ Positions Mirrored(const Positions& points) {
 
 std::vector<Positions> PartlyMirrored(const Eigen::Matrix2Xf& flat, const Positions& points,
                                       const Doubts& doubts, int count) {
-  const int kDirections = TUNE(dirs, 12);
+  const int kDirections = TUNE(dirs, 16);
   const Eigen::ArrayXf depths = points.colwise().norm().transpose();
   std::vector<PartialMirror> mirrors;
   for (int i = 0; i < kDirections; ++i) {

@@ -5,22 +5,32 @@
 
 namespace lamina {
 
-void Objective::Reset(const Problem& problem, const Level& level,
-                      std::span<const Observation> observations, Positions previous) {
+void Objective::Reset(const Problem& problem, const Level& level, const Evidence& evidence, Positions previous) {
   const SurfaceModel& model = problem.model;
   const Lattice& lattice = level.lattice;
+  const auto on_lattice = [&](const MeshPoint& point) {
+    if (level.embedding.empty()) return point;
+    return level.embedding.Find(model.faces[point.facet], point.barycentric, PositionOf(point, model.faces, model.rest));
+  };
   sightings_.clear();
   sighted_points_.clear();
+  shades_.clear();
   if (lattice.is_whole_mesh()) {
-    for (const auto& [point, ray, information] : observations) {
-      const MeshPoint own = level.embedding.empty() ? point : level.embedding.Find(model.faces[point.facet], point.barycentric, PositionOf(point, model.faces, model.rest));
-      sightings_.push_back({lattice.faces[own.facet], lattice.face_links[own.facet], own.barycentric, ray, information});
-      sighted_points_.push_back(point);
+    for (const std::span<const Observation> observations : {evidence.points, evidence.outline}) {
+      for (const auto& [point, ray, information] : observations) {
+        const MeshPoint own = on_lattice(point);
+        sightings_.push_back({lattice.faces[own.facet], lattice.face_links[own.facet], own.barycentric, ray, information});
+        sighted_points_.push_back(point);
+      }
+    }
+    for (const auto& [point, light, brightness] : evidence.shades) {
+      shades_.push_back({on_lattice(point), light, brightness});
     }
   } else {
-    // Each costs a dense row of P, and more than these add little.
+    // Each costs a dense row of P, and more than these add little. There are no facets for shades.
     constexpr size_t kMostSightings = 4000;
-    const std::vector<Observation> sample = EvenSample(observations, kMostSightings);
+    std::vector<Observation> sample = EvenSample(evidence.points, kMostSightings);
+    sample.insert(sample.end(), evidence.outline.begin(), evidence.outline.end());
     basis_ = level.node_basis;
     int row = basis_.rows();
     basis_.Resize(row + sample.size(), level.size());
@@ -31,7 +41,7 @@ void Objective::Reset(const Problem& problem, const Level& level,
       ++row;
     }
   }
-  inputs_ = {&problem, &level, sightings_, static_cast<int>(observations.size()), std::move(previous)};
+  inputs_ = {&problem, &level, sightings_, shades_, static_cast<int>(evidence.points.size() + evidence.outline.size()), std::move(previous)};
 }
 
 void Objective::Lift(const Positions& controls) {

@@ -18,7 +18,7 @@ class Objective {
 
   // `problem` and `level` must outlive their use here. `previous`, unless empty, has the
   // control vertices a moment ago.
-  void Reset(const Problem& problem, const Level& level, std::span<const Observation> observations,
+  void Reset(const Problem& problem, const Level& level, const Evidence& evidence,
              Positions previous = {});
 
   // Needed after each Reset. `around` are control vertices near the solution, see TermInputs.
@@ -61,6 +61,7 @@ class Objective {
   // Where the lattice is only a sample, each observation adds a point with its own row of P.
   Basis basis_;
   std::vector<Sighting> sightings_;
+  std::vector<Shade> shades_;
   std::vector<MeshPoint> sighted_points_;  // On the model's mesh.
   ShapeState shape_;
   Positions point_step_;

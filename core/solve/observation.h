@@ -20,6 +20,22 @@ struct Observation {
   Eigen::Matrix2f information;
 };
 
+// A point's brightness says that light · normal is about `brightness`, to within 1. The normal is
+// that of the model's faces.
+struct Shade {
+  MeshPoint point;
+  Eigen::Vector3f light;
+  float brightness;
+};
+
+// All that a shape is fitted to.
+struct Evidence {
+  std::span<const Observation> points;
+  // These only shape the fit: they neither prove that the surface is there, nor count as inliers.
+  std::span<const Observation> outline = {};
+  std::span<const Shade> shades = {};
+};
+
 // Empty for a pixel that the lens cannot see.
 inline std::optional<Observation> Observe(const MeshPoint& point, const Eigen::Vector2d& pixel,
                                           const Camera& camera) {

@@ -31,7 +31,7 @@ Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
   const Level& level = problem.model.fine.front();
   const float unit = AlgebraicPerReprojection(inliers, vertices);
   Objective& objective = problem.workspace.objective;
-  objective.Reset(problem, level, inliers);
+  objective.Reset(problem, level, {inliers});
   Fit fit;
   fit.controls = level.ControlsOf(vertices);
   for (const float allowed_strain : {3e-2F, 3e-3F, 3e-4F}) {
@@ -56,7 +56,7 @@ absl::StatusOr<Fit> SolvePaper(const Problem& problem, std::span<const Observati
   Fit fit;
   for (int round = options.rejection_rounds - 1; round >= 0; --round) {
     const double factor = 1 << round;
-    objective.Reset(problem, model.fine.front(), inliers);
+    objective.Reset(problem, model.fine.front(), {inliers});
     const std::optional<Positions> linear = SolveLinear(objective, PaperBending(problem, factor));
     if (!linear) return absl::NotFoundError("the linear problem is singular");
     model.fine.front().Expand(*linear, fit.vertices);

@@ -42,6 +42,16 @@ float SharedMisfit(const Descender& descender, const Positions& vertices) {
   return pairs > 0 ? std::max(0.0F, shared / pairs - 2 * variance * std::sqrt(2 / pairs)) : 0;
 }
 
+// The turn along a link, beyond the rest shape's, that a tenth of the links exceed.
+float Tightness(const SurfaceModel& model, const Shape& shape) {
+  const Lattice& lattice = model.fine[shape.level].lattice;
+  Eigen::ArrayXf turns = TurnsAlongLinks(lattice, shape.controls);
+  for (int i = 0; i < turns.size(); ++i) turns[i] = std::abs(turns[i] - lattice.links[i].rest_turn);
+  const auto tight = turns.begin() + turns.size() * 9 / 10;
+  std::nth_element(turns.begin(), tight, turns.end());
+  return *tight;
+}
+
 }  // namespace
 
 float Misfit(const Descender& descender, const Positions& vertices) {
@@ -51,16 +61,19 @@ float Misfit(const Descender& descender, const Positions& vertices) {
 
 bool TryFiner(Descender& descender, const Shape* previous, Fit& fit) {
   const std::vector<Level>& levels = descender.model().fine;
-  if (fit.level + 1 == std::ssize(levels) || fit.misfit < TUNE(mup, 0.1) ||
-      descender.inliers().size() < TUNE(nup, 0.4) * levels[fit.level + 1].size()) {
+  if (fit.level + 1 == std::ssize(levels) ||
+      descender.inliers().size() < (fit.level == 0 ? TUNE(nup0, 0.33) : TUNE(nup, 0.6)) * levels[fit.level + 1].size()) {
     return false;
   }
+  const bool tight = Tightness(descender.model(), fit) > (fit.level == 0 ? TUNE(tup, 0.4) : TUNE(tup1, 0.4));
+  DBG("  tight %.2f\n", Tightness(descender.model(), fit));
+  if (!tight && fit.misfit < TUNE(mup, 0.1)) return false;
   std::optional<Fit> finer = descender.Finish(fit.level + 1, fit.vertices, previous);
   if (!finer) return false;
   const double before = MeanLoss(descender, fit.vertices);
   const double after = MeanLoss(descender, finer->vertices);
   DBG("  finer misfit %.2f loss %.2f -> %.2f\n", fit.misfit, before, after);
-  if (!(after < TUNE(rup, 0.7) * before && before - after > TUNE(gup, 0.2))) return false;
+  if (!tight && !(after < TUNE(rup, 0.7) * before && before - after > TUNE(gup, 0.2))) return false;
   static_cast<Shape&>(fit) = *std::move(finer);
   fit.misfit = Misfit(descender, fit.vertices);
   return true;
@@ -69,7 +82,7 @@ bool TryFiner(Descender& descender, const Shape* previous, Fit& fit) {
 bool TryCoarser(Descender& descender, const Shape* previous, Fit& fit) {
   if (fit.level == 0) return false;
   std::optional<Fit> coarser = descender.Finish(fit.level - 1, fit.vertices, previous);
-  if (!coarser) return false;
+  if (!coarser || Tightness(descender.model(), *coarser) > 0.8F * (fit.level == 1 ? TUNE(tup, 0.4) : TUNE(tup1, 0.4))) return false;
   const double before = MeanLoss(descender, fit.vertices);
   const double after = MeanLoss(descender, coarser->vertices);
   DBG("  coarser loss %.2f -> %.2f\n", before, after);

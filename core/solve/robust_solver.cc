@@ -66,12 +66,12 @@ void AuditInTurn(Descender& descender, const SolveRequest& request, std::optiona
     TryCoarser(descender, request.previous, *fit);
     return;
   }
-  const bool doubtful = fit->level > 0 || fit->misfit > TUNE(mdoubt, 0.3);
+  const bool doubtful = fit->level > 0 || request.evidence.shades.size() > TUNE(blankd, 20) || fit->misfit > TUNE(mdoubt, 0.3);
   if (!doubtful && turn % 3 != 0) return;
   Contest contest(descender, std::min(fit->level, kFinestContest), request.missed);
   contest.Defend(fit->vertices);
   if (contest.empty()) return;
-  const int count = fit->level == 1 ? TUNE(nturn, 2) : 1;
+  const int count = fit->level == 1 || request.evidence.shades.size() > TUNE(blankd, 20) ? TUNE(nturn, 2) : 1;
   for (int i = 0; i < count; ++i) contest.TakeTurn((doubtful ? turn : turn / 3) * count + i);
   Crown(contest, descender, fit->level, fit);
 }
@@ -120,7 +120,7 @@ void Retest(const Problem& problem, std::span<const Observation> observations,
   std::ranges::set_symmetric_difference(used, fit.inliers, std::back_inserter(changed));
   if (noise == fit.noise && changed.size() <= kWorthwhileChange * used.size()) return;
 
-  if (std::optional<Fit> again = Descender(problem, inliers, noise)
+  if (std::optional<Fit> again = Descender(problem, {inliers}, noise)
                                      .Finish(fit.level, fit.vertices, fit.tracked ? previous : nullptr)) {
     fit.controls = std::move(again->controls);
     fit.vertices = std::move(again->vertices);
@@ -132,13 +132,13 @@ void Retest(const Problem& problem, std::span<const Observation> observations,
 }  // namespace
 
 absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& request) {
-  const std::span<const Observation> observations = request.observations;
+  const std::span<const Observation> observations = request.evidence.points;
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, observations));
   LAMINA_ASSIGN_OR_RETURN(const Registration registration, Register(problem, observations));
   const std::vector<Observation> inliers = Select(observations, registration.inliers);
   LAMINA_RETURN_IF_ERROR(CheckCoverage(problem, inliers));
 
-  Descender descender(problem, inliers, registration.noise);
+  Descender descender(problem, {inliers}, registration.noise);
   std::optional<Fit> fit;
   if (request.previous != nullptr) fit = Continue(descender, request, registration.scale);
   if (!fit) SearchThoroughly(descender, registration.control_rays, {}, fit);
@@ -152,12 +152,12 @@ absl::StatusOr<Fit> SolveRobust(const Problem& problem, const SolveRequest& requ
 }
 
 std::optional<Fit> RefineRobust(const Problem& problem, const SolveRequest& request) {
-  Descender descender(problem, request.observations, request.noise);
-  std::optional<Fit> fit = descender.Finish(request.level, *request.start, request.previous);
+  Descender descender(problem, request.evidence, request.noise);
+  std::optional<Fit> fit = descender.Finish(request.level, *request.start, request.previous, request.continuation);
   if (!fit || !InFront(fit->vertices)) return std::nullopt;
   Audit(descender, request, fit);
-  if (request.noise) return fit;
-  const float noise = PatchNoise(problem.model, request.observations, *fit);
+  if (request.noise || request.continuation != 1) return fit;
+  const float noise = PatchNoise(problem.model, request.evidence.points, *fit);
   if (noise < thresholds::noise::kWorthwhileRise) return fit;
   descender.set_noise(noise);
   std::optional<Fit> again = descender.Finish(fit->level, fit->vertices, request.previous);

@@ -11,20 +11,20 @@ namespace lamina {
 absl::StatusOr<Fit> Solve(const Problem& problem, const SolveRequest& request) {
   const bool as_published = problem.options.method == SolveMethod::kPaper;
   if (request.start == nullptr) {
-    return as_published ? SolvePaper(problem, request.observations, request.previous != nullptr ? &request.previous->vertices : nullptr)
+    return as_published ? SolvePaper(problem, request.evidence.points, request.previous != nullptr ? &request.previous->vertices : nullptr)
                         : SolveRobust(problem, request);
   }
-  std::optional<Fit> fit = as_published ? RefinePaper(problem, request.observations, *request.start)
+  std::optional<Fit> fit = as_published ? RefinePaper(problem, request.evidence.points, *request.start)
                                         : RefineRobust(problem, request);
   if (!fit || !InFront(fit->vertices)) {
     return absl::NotFoundError("no shape in front of the camera fits the observations");
   }
   if (as_published) {
     fit->noise =
-        request.noise ? *request.noise : PatchNoise(problem.model, request.observations, *fit);
+        request.noise ? *request.noise : PatchNoise(problem.model, request.evidence.points, *fit);
   }
   fit->inliers =
-      InliersOf(problem.model, request.observations, *fit,
+      InliersOf(problem.model, request.evidence.points, *fit,
                 request.noise ? thresholds::shape::kMatchGate : thresholds::shape::kPatchGate);
   return *std::move(fit);
 }

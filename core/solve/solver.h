@@ -19,7 +19,7 @@ enum class AuditKind {
 };
 
 struct SolveRequest {
-  std::span<const Observation> observations;
+  Evidence evidence;  // Without a start, only its points are read.
   // The model's vertices, close to the solution. With it, the observations must be mostly right, and the caller judges
   // the fit (see CheckFit). Without it most may be wrong, and a fit has passed every check.
   const Positions* start = nullptr;
@@ -29,6 +29,8 @@ struct SolveRequest {
   // The shape a moment ago. Most of its bending is expected to last, and without a start it
   // replaces the search for one if it still fits.
   const Shape* previous = nullptr;
+  // Above 1, the bends at the rim of what is observed go on more strongly than is usual.
+  float continuation = 1;
   AuditKind audit = AuditKind::kNone;
   // Points that should have been observed, and were not. The audit looks at their regions first.
   std::span<const MeshPoint> missed = {};

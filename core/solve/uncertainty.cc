@@ -6,11 +6,11 @@ namespace lamina {
 namespace {
 
 // Leaves the objective with the factor of the normal equations. False if there is none.
-bool FactorAt(const Problem& problem, std::span<const Observation> inliers, const Fit& fit) {
+bool FactorAt(const Problem& problem, const Evidence& evidence, const Fit& fit) {
   Objective& objective = problem.workspace.objective;
-  objective.Reset(problem, problem.model.fine[fit.level], inliers);
+  objective.Reset(problem, problem.model.fine[fit.level], evidence);
   // Bends go on where they are not seen, further than the prior that fits best would have them.
-  objective.Configure({.noise = fit.noise, .bending = 0.25F}, fit.controls);
+  objective.Configure({.noise = fit.noise, .bending = fit.level == 0 ? TUNE(ub0, 0.25) : TUNE(ub, 0.25)}, fit.controls);
   Positions gradient;
   objective.Cost(fit.controls);
   objective.Linearize(gradient);
@@ -51,12 +51,18 @@ Eigen::VectorXf VertexVariances(Objective& objective) {
 
 }  // namespace
 
-Eigen::VectorXf VertexUncertainty(const Problem& problem, std::span<const Observation> observations,
+Eigen::VectorXf VertexUncertainty(const Problem& problem, const Evidence& evidence,
                                   const Fit& fit) {
-  if (!FactorAt(problem, Select(observations, fit.inliers), fit)) {
+  if (!FactorAt(problem, evidence, fit)) {
     return Eigen::VectorXf::Ones(fit.vertices.cols());
   }
   Eigen::VectorXf variances = VertexVariances(problem.workspace.objective);
+  variances *= TUNE(uv, 1);
+  // Lengths that the fit cannot keep are wrong in the template, or in the fit. Either way the
+  // surface's size is in doubt by as much, and with it the depth.
+  const Strain strain = StrainOf(problem.model, fit);
+  DBG("U strain %.5f threads %.5f misfit %.2f noise %.2f\n", strain.rms, strain.along_threads, fit.misfit, ResidualNoise(problem.model, evidence.points, fit.vertices));
+  variances += Squared(TUNE(us, 1) * strain.along_threads + TUNE(ua, 0) * strain.rms) * fit.vertices.colwise().squaredNorm();
   float total_odds = 1;
   for (const Fit::Rival& rival : fit.rivals) total_odds += rival.odds;
   for (const auto& [vertices, odds] : fit.rivals) {

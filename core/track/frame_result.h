@@ -50,7 +50,7 @@ struct FrameResult {
 
   double seen_share = 0;  // Of the surface's area, the part that is Visibility::kSeen.
   // Whether the surface could as well be nearer and smaller, or further and larger: it stretches,
-  // is deformed, and nothing else fixes its depth.
+  // and no trajectory fixes its depth.
   bool depth_unknown = false;
   std::vector<Visibility> visibility;  // One for each vertex.
 };

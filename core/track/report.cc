@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "lamina/core/solve/uncertainty.h"
+#include "lamina/core/track/visibility.h"
 
 namespace lamina {
 namespace {
@@ -54,6 +55,17 @@ Eigen::VectorXd InputUncertainty(const TemplateParts& parts, const Eigen::Vector
   return input;
 }
 
+// A vertex that is in no face is guessed.
+std::vector<Visibility> InputVisibility(const CleanMesh& clean, const Eigen::VectorXf& seen, const Eigen::VectorXf& hidden) {
+  std::vector<Visibility> input(clean.input_vertex_count(), Visibility::kGuessed);
+  for (int i = 0; i < std::ssize(input); ++i) {
+    const std::optional<int> vertex = clean.VertexFromInput(i);
+    if (vertex && hidden[*vertex] > 0.5F) input[i] = Visibility::kHidden;
+    if (vertex && seen[*vertex] > 0.5F) input[i] = Visibility::kSeen;
+  }
+  return input;
+}
+
 }  // namespace
 
 void Report(const TemplateParts& parts, const Camera& camera, const Problem& problem,
@@ -73,13 +85,19 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
   result.contact_vertices = InputContacts(parts.clean, contacts);
   result.inlier_count = sighted.fit.inliers.size();
   result.reprojection_px = ReprojectionPx(model, camera, sighted);
+  const Eigen::VectorXf seen = SeenVertices(model, sighted);
+  result.seen_share = AreaShareOf(model, seen);
+  result.depth_unknown = problem.options.material.stretchable && !problem.surroundings.trajectory;
+  if (outputs.visibility) {
+    result.visibility = InputVisibility(parts.clean, model.embedding.Interpolate(seen), model.embedding.Interpolate(HiddenVertices(model, camera, sighted)));
+  }
   if (outputs.normals) result.normals = InputNormals(parts, scaled, result.vertices);
   if (outputs.control_vertices) {
     result.control_vertices = result.vertices(Eigen::all, parts.input_controls);
   }
   if (outputs.uncertainty) {
     result.uncertainty =
-        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(problem, sighted.observations, sighted.fit)));
+        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(problem, {Select(sighted.observations, sighted.fit.inliers), sighted.outline.observations}, sighted.fit)));
   }
 }
 

@@ -50,6 +50,7 @@ struct Tracker::State {
   MotionHistory history = {};
   Smoother smoother = {};
   TrajectoryFit trajectory = {};
+  BorderBeliefs beliefs = {};
   int64_t frames = 0;
   int frames_lost = 0;
   float last_share = 1;
@@ -72,7 +73,7 @@ struct Tracker::State {
     const Stopwatch stopwatch(result.seconds.solve);
     Surroundings applied = surroundings;
     if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
-      applied.trajectory = trajectory.Apply(problem, sighted.observations, sighted.fit);
+      applied.trajectory = trajectory.Apply(problem, sighted.observations, sighted.outline.observations, sighted.fit);
     }
     Positions shown = sighted.fit.vertices;
     if (!options.tracking.independent) {
@@ -81,6 +82,7 @@ struct Tracker::State {
         smoother.Apply(options.tracking.smoothing,
                        history.SecondsSinceLast(request.timestamp_seconds), shown);
       }
+      if (!sighted.outline.beliefs.empty()) beliefs = sighted.outline.beliefs;
       history.Add(sighted.fit, request.timestamp_seconds, sighted.fit.tracked);
     }
     ++frames;
@@ -137,7 +139,7 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
   frame.Reset(image);
   FrameResult result;
   absl::StatusOr<Sighted> sighted =
-      FindInImage({state.parts, camera, problem, frame, scale_space, result.seconds}, size, search);
+      FindInImage({state.parts, camera, problem, state.beliefs, frame, scale_space, result.seconds}, size, search);
   if (sighted.ok()) {
     state.Accept(problem, *sighted, request, result);
   } else if (absl::IsNotFound(sighted.status())) {
@@ -160,7 +162,7 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
   {
     const Stopwatch stopwatch(result.seconds.solve);
     LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
-    fit = Solve(problem, {.observations = observed.observations,
+    fit = Solve(problem, {.evidence = {observed.observations},
                           .previous = state.history.empty() ? nullptr : &state.history.last(),
                           .audit = AuditKind::kInTurn, .turn = state.turn()});
   }

@@ -16,7 +16,7 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
   const SolveOptions stiff{.regularization_weight = 10,
                            .material = {.stretchable = true, .stretch_weight = 10}};
   absl::StatusOr<Fit> rigid =
-      Solve({model, stiff, {}, problem.workspace}, {inliers, &fit.vertices, fit.noise});
+      Solve({model, stiff, {}, problem.workspace}, {.evidence = {inliers}, .start = &fit.vertices, .noise = fit.noise});
   if (!rigid.ok() ||
       !ResolveContacts(problem.surroundings.barriers, kClearance, rigid->vertices).empty()) {
     return std::nullopt;
@@ -34,14 +34,14 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
 }  // namespace
 
 std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
-                                         std::span<const Observation> observations, Fit& fit) {
+                                         std::span<const Observation> observations, std::span<const Observation> outline, Fit& fit) {
   const std::vector<Observation> inliers = Select(observations, fit.inliers);
   if (const auto center = UndeformedCenter(problem, inliers, fit)) Add(*center);
   const Surroundings with_line{problem.surroundings.barriers, FitLine()};
   if (!with_line.trajectory) return std::nullopt;
 
   absl::StatusOr<Fit> held = Solve({problem.model, problem.options, with_line, problem.workspace},
-                                   {inliers, &fit.vertices, fit.noise, fit.level});
+                                   {.evidence = {inliers, outline}, .start = &fit.vertices, .noise = fit.noise, .level = fit.level});
   if (held.ok())
     held->inliers = InliersOf(problem.model, observations, *held, thresholds::shape::kMatchGate);
   if (!held.ok() ||

@@ -20,7 +20,7 @@ class HingeTerm final : public Term {
     weight_ = settings.bending * Squared(options.regularization_weight) * TUNE(hg, 400) * count / (count + 100.0F);
     gentle_ = TUNE(he0, 1.5);
     inverse_knee_ = 1 / Squared(TUNE(hk0, 1));
-    const Eigen::ArrayXf curvatures = ExpectedCurvatures(inputs);
+    const Eigen::ArrayXf curvatures = ExpectedCurvatures(inputs, settings.continuation);
     expected_.resize(3, curvatures.size());
     for (int i = 0; i < curvatures.size(); ++i) {
       expected_.col(i) = (hinges_[i].rest_curvature + curvatures[i]) * hinges_[i].NormalOf(inputs.around);

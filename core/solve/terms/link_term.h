@@ -30,8 +30,8 @@ class LinkTerm : public Term {
     double cost = 0;
     for (const int bias : {0, 1}) {
       const double scale = softening_scales_[bias];
-      slopes_[bias] = 1 / (1 + sums[bias] / scale);
-      cost += scale == INFINITY ? sums[bias] : scale * std::log1p(sums[bias] / scale);
+      slopes_[bias] = 1 / (1 + sums[bias] / scale) + (scale == INFINITY ? 0 : TUNE(floor, 0));
+      cost += scale == INFINITY ? sums[bias] : scale * std::log1p(sums[bias] / scale) + TUNE(floor, 0) * sums[bias];
     }
     return cost;
   }

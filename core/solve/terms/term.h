@@ -15,6 +15,7 @@
 #include "lamina/core/solve/normal_matrix.h"
 #include "lamina/core/solve/problem.h"
 #include "lamina/core/geometry/tune.h"
+#include "lamina/core/solve/observation.h"
 
 namespace lamina {
 
@@ -41,6 +42,8 @@ struct CostSettings {
   // which the penalty that stands for the inequality balances the slack.
   float unit = 1;
   float allowed_strain = 1;
+  // On a level with hinges: how strongly a bend goes on where the surface is not seen.
+  float continuation = 1;
 };
 
 // An observation on a level's points: the nodes of its lattice, and then any others.
@@ -64,6 +67,7 @@ struct TermInputs {
   const Problem* problem = nullptr;
   const Level* level = nullptr;
   std::span<const Sighting> sightings = {};
+  std::span<const Shade> shades = {};  // Their facets are the lattice's.
   int observation_count = 0;  // The sightings may be a sample.
   Positions previous = {};    // The control vertices a moment ago; empty if unknown.
   // The points of a shape near the solution. What depends on it only weakly, such as the surface's

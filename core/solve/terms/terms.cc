@@ -8,6 +8,7 @@
 #include "lamina/core/solve/terms/reprojection_term.h"
 #include "lamina/core/solve/terms/trajectory_term.h"
 #include "lamina/core/solve/terms/hinge_term.h"
+#include "lamina/core/solve/terms/shading_term.h"
 
 namespace lamina {
 namespace {
@@ -22,7 +23,7 @@ std::vector<std::unique_ptr<Term>> OneOfEach() {
 }  // namespace
 
 std::vector<std::unique_ptr<Term>> MakeTerms() {
-  return OneOfEach<ReprojectionTerm, AlgebraicTerm, BendingTerm, HingeTerm, LengthTerm, InequalityTerm,
+  return OneOfEach<ReprojectionTerm, AlgebraicTerm, ShadingTerm, BendingTerm, HingeTerm, LengthTerm, InequalityTerm,
                    ObstacleTerm, TrajectoryTerm>();
 }
 

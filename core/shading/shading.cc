@@ -1,0 +1,109 @@
+#include "lamina/core/shading/shading.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "lamina/core/geometry/tune.h"
+#include "lamina/core/shading/thresholds.h"
+
+namespace lamina {
+namespace {
+
+using namespace thresholds::shading;
+
+// In units of the patches' mean brightness.
+struct Lighting {
+  Eigen::Vector3f light;
+  Eigen::Vector3f mean_normal;  // Where the brightness is 1.
+  Eigen::Matrix3f covariance;   // The light's.
+  float scatter;                // The variance of a patch about the model.
+  float gain;
+  float side;  // The sign of normal · position where the print shows.
+};
+
+Eigen::Vector3f NormalAt(const MeshPoint& point, const SurfaceModel& model,
+                         const Positions& vertices) {
+  return AreaNormal(model.faces[point.facet], vertices).normalized();
+}
+
+std::optional<Lighting> EstimateLighting(const SurfaceModel& model, const Positions& vertices,
+                                         const PatchMatches& patches) {
+  // Neighbouring patches share their shadows, so they count as no more than these.
+  constexpr float kIndependentPatches = 12;
+  constexpr float kLightVariance = 0.3F;  // Of each coordinate, before anything is seen.
+  Lighting lighting{{}, Eigen::Vector3f::Zero(), {}, 0, patches.gain(), 0};
+  Eigen::Matrix4f moments = Eigen::Matrix4f::Zero();
+  int count = 0;
+  for (size_t i = 0; i < patches.greys.size(); ++i) {
+    const Eigen::Vector2f& greys = patches.greys[i];
+    if (greys[0] < kDarkestSpot) continue;
+    const Observation& patch = patches.observations[i];
+    Eigen::Vector4f row;
+    row << NormalAt(patch.point, model, vertices), greys[1] / (lighting.gain * greys[0]) - 1;
+    moments += row * row.transpose();
+    lighting.mean_normal += row.head<3>();
+    lighting.scatter += row[3];
+    lighting.side += row.head<3>().dot(patch.ray.homogeneous());
+    ++count;
+  }
+  if (count < kLeastPatches) return std::nullopt;
+  Eigen::Vector4f mean;
+  mean << lighting.mean_normal / count, lighting.scatter / count;
+  moments = moments / count - mean * mean.transpose();
+  lighting.mean_normal = mean.head<3>();
+  lighting.gain *= 1 + mean[3];
+  lighting.scatter = moments(3, 3);
+  for (int round = 0; round < 2; ++round) {
+    const float weight = TUNE(indep, kIndependentPatches) / (lighting.scatter + 1e-5F);
+    lighting.covariance = (weight * moments.topLeftCorner<3, 3>() + Eigen::Matrix3f::Identity() / kLightVariance).inverse();
+    lighting.light = weight * lighting.covariance * moments.col(3).head<3>();
+    lighting.scatter = std::max(0.0F, moments(3, 3) - lighting.light.dot(moments.col(3).head<3>()));
+  }
+  return lighting;
+}
+
+// Empty unless the frame is even there, too.
+std::optional<float> EvenGreyAt(const cv::Mat1b& image, const Eigen::Vector2d& pixel) {
+  constexpr int kRadius = 2;
+  if (!(pixel.array() >= kRadius && pixel.array() < Eigen::Array2d(image.cols, image.rows) - kRadius - 1).all()) {
+    return std::nullopt;
+  }
+  Eigen::Array<float, 9, 1> greys;
+  for (int i = 0; i < greys.size(); ++i) {
+    greys[i] = image(cvRound(pixel.y()) + kRadius * (i / 3 - 1), cvRound(pixel.x()) + kRadius * (i % 3 - 1));
+  }
+  const bool even = greys.maxCoeff() - greys.minCoeff() < 8 + 0.1F * greys.mean();
+  return even && greys.maxCoeff() < kBrightestPixel ? std::optional(greys.mean()) : std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Shade> ObserveShading(const SurfaceModel& model, std::span<const BlankSpot> spots,
+                                  const Positions& vertices, const DepthMap& depths,
+                                  const PatchMatches& patches, const Camera& camera,
+                                  const GreyImage& image) {
+  constexpr float kLeastFacing = 0.25F;  // A cosine.
+  const std::optional<Lighting> lighting =
+      spots.empty() ? std::nullopt : EstimateLighting(model, vertices, patches);
+  if (!lighting) return {};
+  DBG("  light %.2f %.2f %.2f scatter %.3f\n", lighting->light.x(), lighting->light.y(), lighting->light.z(), std::sqrt(lighting->scatter));
+  std::vector<Shade> shades;
+  for (const auto& [point, template_grey] : spots) {
+    const Eigen::Vector3f position = PositionOf(point, model.faces, vertices);
+    const Eigen::Vector3f normal = NormalAt(point, model, vertices);
+    if (std::copysign(1.0F, lighting->side) * normal.dot(position.normalized()) < kLeastFacing || depths.Hides(position)) continue;
+    const std::optional<float> grey = EvenGreyAt(image.pixels, image.FromFull(camera.Project(position.cast<double>())));
+    if (!grey) continue;
+    const float brightness = *grey / (lighting->gain * template_grey);
+    if (brightness > kMostRatio || brightness * kMostRatio < 1) continue;
+    const Eigen::Vector3f turn = normal - lighting->mean_normal;
+    const float variance = TUNE(sdev, kLeastDeviation) * TUNE(sdev, kLeastDeviation) + 4 * lighting->scatter + TUNE(lvar, 4) * turn.dot(lighting->covariance * turn);
+    const float weight = 1 / std::sqrt(variance);
+    shades.push_back({point, weight * lighting->light, weight * (brightness - 1 + lighting->light.dot(lighting->mean_normal))});
+  }
+  return shades;
+}
+
+}  // namespace lamina
