@@ -5,6 +5,7 @@
 #include <array>
 
 #include "lamina/core/model/surface_model.h"
+#include "lamina/core/align/thresholds.h"
 
 namespace lamina {
 
@@ -14,14 +15,19 @@ class DepthMap {
   void Draw(const SurfaceModel& model, const Positions& vertices);
 
   // Whether another part of the surface is clearly in front of `position`.
-  bool Hides(const Eigen::Vector3f& position) const;
+  bool Hides(const Eigen::Vector3f& position) const {
+    return DepthOn(position.head<2>() / position.z()) < position.z() - thresholds::patch::kHidingMargin;
+  }
   // Whether the surface is anywhere on this ray.
-  bool Covers(const Eigen::Vector2f& ray) const { return Hides(1e6F * ray.homogeneous()); }
+  bool Covers(const Eigen::Vector2f& ray) const { return DepthOn(ray) < INFINITY; }
 
  private:
   static constexpr int kSide = 48;
-  Eigen::Array2f CellOf(const Eigen::Vector3f& position) const {
-    return (position.head<2>().array() / position.z() - low_) * cells_per_ray_;
+  float DepthOn(const Eigen::Vector2f& ray) const {
+    const float x = (ray.x() - low_.x()) * cells_per_ray_.x() + 0.5F;
+    const float y = (ray.y() - low_.y()) * cells_per_ray_.y() + 0.5F;
+    if (!(x >= 0 && y >= 0 && x < kSide && y < kSide)) return INFINITY;
+    return depths_[static_cast<int>(y) * kSide + static_cast<int>(x)];
   }
 
   Eigen::Array2f low_;

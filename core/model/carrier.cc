@@ -4,6 +4,10 @@
 
 namespace lamina {
 
+Eigen::Vector3f UnitNormal(const Face& face, const Positions& vertices) {
+  return AreaNormal(face, vertices).normalized();
+}
+
 Positions SmoothNormals(std::span<const Face> faces, const Positions& vertices) {
   Positions normals = Positions::Zero(3, vertices.cols());
   for (const Face& face : faces) {

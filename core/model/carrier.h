@@ -22,12 +22,14 @@ inline Eigen::Vector3f AreaNormal(const Face& face, const Positions& vertices) {
       .cross(vertices.col(face[2]) - vertices.col(face[0]));
 }
 
-inline Eigen::Vector3f PositionOn(const Face& face, const Eigen::Vector3f& barycentric,
+Eigen::Vector3f UnitNormal(const Face& face, const Positions& vertices);
+
+[[gnu::always_inline]] inline Eigen::Vector3f PositionOn(const Face& face, const Eigen::Vector3f& barycentric,
                                   float height, const Positions& vertices) {
   Eigen::Vector3f position = barycentric[0] * vertices.col(face[0]) +
                              barycentric[1] * vertices.col(face[1]) +
                              barycentric[2] * vertices.col(face[2]);
-  if (height != 0) position += height * AreaNormal(face, vertices).normalized();
+  if (height != 0) position += height * UnitNormal(face, vertices);
   return position;
 }
 

@@ -25,7 +25,7 @@ struct Lighting {
 
 Eigen::Vector3f NormalAt(const MeshPoint& point, const SurfaceModel& model,
                          const Positions& vertices) {
-  return AreaNormal(model.faces[point.facet], vertices).normalized();
+  return UnitNormal(model.faces[point.facet], vertices);
 }
 
 std::optional<Lighting> EstimateLighting(const SurfaceModel& model, const Positions& vertices,
@@ -99,7 +99,7 @@ std::vector<Shade> ObserveShading(const SurfaceModel& model, std::span<const Bla
     const float brightness = *grey / (lighting->gain * template_grey);
     if (brightness > kMostRatio || brightness * kMostRatio < 1) continue;
     const Eigen::Vector3f turn = normal - lighting->mean_normal;
-    const float variance = TUNE(sdev, kLeastDeviation) * TUNE(sdev, kLeastDeviation) + 4 * lighting->scatter + TUNE(lvar, 4) * turn.dot(lighting->covariance * turn);
+    const float variance = TUNE(sdev, 0.04) * TUNE(sdev, 0.04) + 4 * lighting->scatter + TUNE(lvar, 4) * turn.dot(lighting->covariance * turn);
     const float weight = 1 / std::sqrt(variance);
     shades.push_back({point, weight * lighting->light, weight * (brightness - 1 + lighting->light.dot(lighting->mean_normal))});
   }

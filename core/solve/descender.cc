@@ -69,7 +69,7 @@ std::optional<Fit> Descender::Finish(int level, const Positions& vertices, const
   objective.Configure({.stage = Stage::kSettle, .noise = noise_, .continuation = continuation}, fit.controls);
   Minimize(objective, {.most_iterations = 1}, fit.controls);
   objective.Configure({.stage = Stage::kFinal, .noise = noise_, .continuation = continuation}, fit.controls);
-  const auto summary = Minimize(objective, {.least_gain = level == 0 ? TUNE(gain, 0.5) : TUNE(gainh, 2)}, fit.controls);
+  const auto summary = Minimize(objective, {.least_gain = level == 0 ? TUNE(gain, 1) : TUNE(gainh, 2)}, fit.controls);
   DBG("  finish L%d n %zu noise %.2f its %d cost %.0f\n", level, inliers().size(), noise_, summary.iterations, summary.cost);
   model().fine[level].Expand(fit.controls, fit.vertices);
   if (summary.cost == INFINITY) return std::nullopt;

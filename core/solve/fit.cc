@@ -14,12 +14,14 @@ Strain StrainOf(const SurfaceModel& model, const Shape& shape) {
   const Positions nodes = level.NodesOf(shape.controls);
   Eigen::Array2f sums = Eigen::Array2f::Zero();
   Eigen::Array2f weights = Eigen::Array2f::Constant(1e-20F);
+  float stretch = 0;
   for (const Link& link : level.lattice.links) {
     const float strain = (nodes.col(link.to) - nodes.col(link.from)).norm() / link.length - 1;
     sums[link.on_bias ? 1 : 0] += link.weight * strain * strain;
+    if (!link.on_bias) stretch += link.weight * std::max(0.0F, strain);
     weights[link.on_bias ? 1 : 0] += link.weight;
   }
-  return {std::sqrt(sums.sum() / weights.sum()), std::sqrt(sums[0] / weights[0])};
+  return {std::sqrt(sums[0] / weights[0]), std::sqrt(sums[1] / weights[1]), stretch / weights[0]};
 }
 
 std::vector<Observation> Select(std::span<const Observation> observations,
@@ -92,9 +94,10 @@ absl::Status CheckFit(const Problem& problem, std::span<const Observation> obser
   }
   const bool keeps_lengths =
       !problem.options.material.stretchable && problem.options.method == SolveMethod::kRobust;
-  const float strain = StrainOf(problem.model, fit).along_threads;
-  if (strain >
-      (keeps_lengths ? thresholds::shape::kMostStrain : thresholds::shape::kMostLooseStrain)) {
+  using namespace thresholds::shape;
+  const Strain strains = StrainOf(problem.model, fit);
+  const float strain = std::max(strains.along_threads, strains.on_bias);
+  if (strain > kMostLooseStrain || (keeps_lengths && (strains.along_threads > kMostStrain || strains.on_bias > kMostBiasStrain))) {
     return absl::NotFoundError(
         absl::StrFormat("the matches would change the surface's lengths by %.0f%%", 100 * strain));
   }

@@ -32,10 +32,11 @@ struct Fit : Shape {
   std::vector<Rival> rivals;
 };
 
-// The RMS relative change of the lengths of a shape's links.
+// The relative change of the lengths of a shape's links.
 struct Strain {
-  float rms;
-  float along_threads;  // Without the links that a cloth's shear changes.
+  float along_threads;  // RMS.
+  float on_bias;        // RMS.
+  float stretch;        // The mean, along the threads, of what is not a chord's shortening.
 };
 Strain StrainOf(const SurfaceModel& model, const Shape& shape);
 

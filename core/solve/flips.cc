@@ -65,7 +65,7 @@ std::vector<Positions> PartlyMirrored(const Eigen::Matrix2Xf& flat, const Positi
     const Eigen::ArrayXf across = std::cos(angle) * flat.row(0) + std::sin(angle) * flat.row(1);
     const Eigen::ArrayXf along = std::cos(angle) * flat.row(1) - std::sin(angle) * flat.row(0);
     const Eigen::Vector2f direction(std::cos(angle), std::sin(angle));
-    const float step = TUNE(shs, 1) / std::sqrt(depths.size());
+    const float step = TUNE(shs, 1) / std::sqrt(std::max<float>(100, depths.size()));
     for (float cut = across.maxCoeff() - TUNE(sh1, 1.5) * step; cut > TUNE(sh0, 0.03); cut -= step) {
       PartialMirror mirror = MirrorAt(along, across - cut, depths);
       const float doubted = std::ranges::count_if(doubts.places, [&](const Eigen::Vector2f& place) { return place.dot(direction) > cut; });
@@ -77,7 +77,7 @@ std::vector<Positions> PartlyMirrored(const Eigen::Matrix2Xf& flat, const Positi
   std::vector<Positions> shapes;
   while (std::ssize(shapes) < count) {
     const auto best = std::ranges::min_element(mirrors, {}, &PartialMirror::score);
-    if (best->score == INFINITY) break;
+    if (best == mirrors.end() || best->score == INFINITY) break;
     shapes.emplace_back(points * (1 + best->change / depths).matrix().asDiagonal());
     // Those like it would lead to the same minimum.
     const Eigen::VectorXf taken = best->change.matrix().normalized();

@@ -61,17 +61,17 @@ void SearchThoroughly(Descender& descender, const Positions& control_rays, std::
 void AuditInTurn(Descender& descender, const SolveRequest& request, std::optional<Fit>& fit) {
   const int turn = request.turn;
   const bool worsened = request.previous == nullptr || fit->misfit > 2 * request.previous->misfit;
-  if ((turn % 4 == 1 || worsened) && TryFiner(descender, request.previous, *fit)) return;
+  if ((turn % int(TUNE(fper, 4)) == 1 || worsened) && TryFiner(descender, request.previous, *fit)) return;
   if (turn % 8 == 7) {
     TryCoarser(descender, request.previous, *fit);
     return;
   }
-  const bool doubtful = fit->level > 0 || request.evidence.shades.size() > TUNE(blankd, 20) || fit->misfit > TUNE(mdoubt, 0.3);
+  const bool doubtful = fit->level > 0 || fit->misfit > TUNE(mdoubt, 0.3);
   if (!doubtful && turn % 3 != 0) return;
   Contest contest(descender, std::min(fit->level, kFinestContest), request.missed);
   contest.Defend(fit->vertices);
   if (contest.empty()) return;
-  const int count = fit->level == 1 || request.evidence.shades.size() > TUNE(blankd, 20) ? TUNE(nturn, 2) : 1;
+  const int count = fit->level == 1 ? TUNE(nturn, 2) : 1;
   for (int i = 0; i < count; ++i) contest.TakeTurn((doubtful ? turn : turn / 3) * count + i);
   Crown(contest, descender, fit->level, fit);
 }

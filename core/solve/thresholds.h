@@ -45,6 +45,8 @@ inline constexpr double kLeastSpreadPx = 2;
 // that stretches, and for the paper's constraints, which let a surface shrink freely.
 inline constexpr float kMostStrain = 0.04F;
 inline constexpr float kMostLooseStrain = 0.35F;
+// On the bias: woven cloth locks at a shear of about 20°, which is this strain.
+inline constexpr float kMostBiasStrain = 0.17F;
 
 // A shape moved further than this to meet the matches has depths that no longer mean anything.
 inline constexpr float kLongestShift = 0.2F;

@@ -57,12 +57,12 @@ Eigen::VectorXf VertexUncertainty(const Problem& problem, const Evidence& eviden
     return Eigen::VectorXf::Ones(fit.vertices.cols());
   }
   Eigen::VectorXf variances = VertexVariances(problem.workspace.objective);
-  variances *= TUNE(uv, 1);
+  variances *= TUNE(uv, 1) * std::pow(std::clamp(2 * ResidualNoise(problem.model, evidence.points, fit.vertices) / fit.noise, 0.3F, 1.0F), TUNE(un, 0));
   // Lengths that the fit cannot keep are wrong in the template, or in the fit. Either way the
   // surface's size is in doubt by as much, and with it the depth.
   const Strain strain = StrainOf(problem.model, fit);
-  DBG("U strain %.5f threads %.5f misfit %.2f noise %.2f\n", strain.rms, strain.along_threads, fit.misfit, ResidualNoise(problem.model, evidence.points, fit.vertices));
-  variances += Squared(TUNE(us, 1) * strain.along_threads + TUNE(ua, 0) * strain.rms) * fit.vertices.colwise().squaredNorm();
+  DBG("U strain %.5f threads %.5f misfit %.2f noise %.2f\n", strain.on_bias, strain.stretch, fit.misfit, ResidualNoise(problem.model, evidence.points, fit.vertices));
+  variances += Squared(TUNE(us, 3) * strain.stretch + TUNE(ua, 0) * strain.on_bias) * fit.vertices.colwise().squaredNorm();
   float total_odds = 1;
   for (const Fit::Rival& rival : fit.rivals) total_odds += rival.odds;
   for (const auto& [vertices, odds] : fit.rivals) {

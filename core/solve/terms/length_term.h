@@ -19,7 +19,7 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
     yield_strain_ = INFINITY;
     softening_scales_ = {INFINITY, INFINITY};
     if (material.stretchable) {
-      stiffness_ = settings.unit * (Squared(material.stretch_weight) * kStretchable);
+      stiffness_ = settings.unit * (Squared(material.stretch_weight) * TUNE(kst, kStretchable));
     } else if (settings.stage == Stage::kSearch) {
       stiffness_ = TUNE(ksearch, 2e6);
     } else {
@@ -30,7 +30,11 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
         yield_strain_ = (hinged ? TUNE(yh, 2e-3) : TUNE(yb, 2e-3)) / Squared(inputs.level->fidelity);
       }
       softening_scales_ = {TUNE(sthread, INFINITY), hinged ? TUNE(sbias, 50) : TUNE(sbias0, INFINITY)};
-      for (Link& link : links_) if (link.on_bias) link.weight *= TUNE(wbias, 1);
+      if (material.kind == MaterialKind::kPaper) softening_scales_[1] = INFINITY;
+      if (material.kind == MaterialKind::kCloth) {
+        softening_scales_[1] = TUNE(sbias, 50);
+        for (Link& link : links_) link.weight *= link.on_bias ? TUNE(wcloth, 0.05) : 1;
+      }
     }
     if (!inputs.problem->model.follows_options) AllowForChords(inputs);
     if (softening_scales_[1] < INFINITY) {

@@ -9,6 +9,7 @@
 #include "lamina/core/solve/terms/trajectory_term.h"
 #include "lamina/core/solve/terms/hinge_term.h"
 #include "lamina/core/solve/terms/shading_term.h"
+#include "lamina/core/solve/terms/self_contact_term.h"
 
 namespace lamina {
 namespace {
@@ -24,7 +25,7 @@ std::vector<std::unique_ptr<Term>> OneOfEach() {
 
 std::vector<std::unique_ptr<Term>> MakeTerms() {
   return OneOfEach<ReprojectionTerm, AlgebraicTerm, ShadingTerm, BendingTerm, HingeTerm, LengthTerm, InequalityTerm,
-                   ObstacleTerm, TrajectoryTerm>();
+                   SelfContactTerm, ObstacleTerm, TrajectoryTerm>();
 }
 
 }  // namespace lamina
