@@ -1,7 +1,7 @@
 // Conversions between the core's types and the API's messages.
 //
-// FromProto checks the form of a message: array lengths, known enum values, required parts. Whether
-// the values make sense is for the core to say.
+// FromProto checks the form of a message: array lengths, known enum values, required parts, and
+// parts that exclude each other. Whether the values make sense is for the core to say.
 #pragma once
 
 #include <absl/status/statusor.h>

@@ -43,7 +43,7 @@ TEST(Convert, EveryOptionSurvivesTheRoundTrip) {
       solve {
         method: SOLVE_METHOD_PAPER regularization_weight: 2 min_inliers: 3 seed: 4
         paper { rejection_rounds: 5 final_radius_px: 6 slack_weight: 7 }
-        material { stretchable: true stretch_weight: 8 }
+        material { stretchable: true stretch_weight: 8 kind: MATERIAL_KIND_AUTOMATIC }
         obstacles { plane { point: [1, 2, 3] normal: [4, 5, 6] } }
         obstacles { sphere { center: [7, 8, 9] radius: 10 } }
         obstacles { cylinder { point: [3, 2, 1] axis: [6, 5, 4] radius: 11 } }
@@ -54,6 +54,19 @@ TEST(Convert, EveryOptionSurvivesTheRoundTrip) {
   const TrackerOptions options = FromProto(message).value();
   EXPECT_EQ(options.solve.method, SolveMethod::kPaper);
   EXPECT_EQ(ToProto(options).DebugString(), message.DebugString());
+}
+
+TEST(Convert, AMaterialHasAKindOrStretches) {
+  const auto cloth =
+      FromText<v1::TrackerOptions>("solve { material { kind: MATERIAL_KIND_CLOTH } }");
+  const TrackerOptions options = FromProto(cloth).value();
+  EXPECT_EQ(options.solve.material.kind, MaterialKind::kCloth);
+  EXPECT_EQ(ToProto(options).solve().material().kind(), v1::MATERIAL_KIND_CLOTH);
+  EXPECT_THAT(ErrorOf<v1::TrackerOptions>(
+                  "solve { material { kind: MATERIAL_KIND_PAPER stretchable: true } }"),
+              HasSubstr("solve.material.kind is paper, but must be automatic"));
+  EXPECT_THAT(ErrorOf<v1::TrackerOptions>("solve { material { kind: 9 } }"),
+              HasSubstr("solve.material.kind is 9"));
 }
 
 TEST(Convert, UnsetMeansTheDefaultButZeroMeansZero) {
@@ -99,6 +112,8 @@ TEST(Convert, EnumsAreInTheCoresOrder) {
   EXPECT_TRUE(Same(ControlPlacement::kGiven, v1::CONTROL_PLACEMENT_GIVEN));
   EXPECT_TRUE(Same(ControlPlacement::kRandom, v1::CONTROL_PLACEMENT_RANDOM));
   EXPECT_TRUE(Same(ControlPlacement::kAll, v1::CONTROL_PLACEMENT_ALL));
+  EXPECT_TRUE(Same(MaterialKind::kPaper, v1::MATERIAL_KIND_PAPER));
+  EXPECT_TRUE(Same(MaterialKind::kCloth, v1::MATERIAL_KIND_CLOTH));
   EXPECT_TRUE(Same(DetectorKind::kFerns, v1::DETECTOR_KIND_FERNS));
   EXPECT_TRUE(Same(DetectorKind::kOrb, v1::DETECTOR_KIND_ORB));
   EXPECT_TRUE(Same(DetectorKind::kSift, v1::DETECTOR_KIND_SIFT));

@@ -50,6 +50,21 @@ absl::StatusOr<Obstacle> ReadObstacle(const v1::Obstacle& message, const std::st
   return InvalidArgument(path, " needs one of plane, sphere and cylinder");
 }
 
+absl::StatusOr<MaterialOptions> ReadMaterial(const v1::MaterialOptions& message) {
+  MaterialOptions material;
+  LAMINA_READ_OPTION(message, material, stretchable);
+  LAMINA_READ_OPTION(message, material, stretch_weight);
+  LAMINA_ASSIGN_OR_RETURN(material.kind,
+                          fields::EnumFromProto<MaterialKind>("solve.material.kind", message.kind(),
+                                                              v1::MaterialKind_MAX));
+  if (material.stretchable && material.kind != MaterialKind::kAutomatic) {
+    return InvalidArgument("solve.material.kind is ",
+                           material.kind == MaterialKind::kPaper ? "paper" : "cloth",
+                           ", but must be automatic for a material that stretches");
+  }
+  return material;
+}
+
 absl::StatusOr<SolveOptions> ReadSolveOptions(const v1::SolveOptions& message) {
   SolveOptions solve;
   LAMINA_ASSIGN_OR_RETURN(solve.method, fields::EnumFromProto<SolveMethod>(
@@ -61,8 +76,7 @@ absl::StatusOr<SolveOptions> ReadSolveOptions(const v1::SolveOptions& message) {
   LAMINA_READ_OPTION(message.paper(), solve.paper, rejection_rounds);
   LAMINA_READ_OPTION(message.paper(), solve.paper, final_radius_px);
   LAMINA_READ_OPTION(message.paper(), solve.paper, slack_weight);
-  LAMINA_READ_OPTION(message.material(), solve.material, stretchable);
-  LAMINA_READ_OPTION(message.material(), solve.material, stretch_weight);
+  LAMINA_ASSIGN_OR_RETURN(solve.material, ReadMaterial(message.material()));
   LAMINA_READ_OPTION(message.trajectory(), solve.trajectory, weight);
   for (int i = 0; i < message.obstacles_size(); ++i) {
     LAMINA_ASSIGN_OR_RETURN(
@@ -91,6 +105,7 @@ void WriteSolveOptions(const SolveOptions& solve, v1::SolveOptions& message) {
   message.mutable_paper()->set_slack_weight(solve.paper.slack_weight);
   message.mutable_material()->set_stretchable(solve.material.stretchable);
   message.mutable_material()->set_stretch_weight(solve.material.stretch_weight);
+  message.mutable_material()->set_kind(fields::EnumToProto<v1::MaterialKind>(solve.material.kind));
   message.mutable_trajectory()->set_weight(solve.trajectory.weight);
   for (const Obstacle& obstacle : solve.obstacles) {
     std::visit([&](const auto& shape) { WriteObstacle(shape, *message.add_obstacles()); },

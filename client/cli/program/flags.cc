@@ -101,6 +101,8 @@ void AddSolverFlags(CLI::App& command, SurfaceArguments& arguments) {
              To("tracking.smoothing"));
   AddSetting(command, arguments, "--regularization", "W",
              "Stiffness, relative to the default (w_r)", To("solve.regularization_weight"));
+  AddSetting(command, arguments, "--material", "KIND", "automatic, paper or cloth",
+             To("solve.material.kind"));
   AddSetting(command, arguments, "--stretch", "W",
              "Let edges stretch; 1 is the usual resistance (w_l)",
              To("solve.material.stretch_weight"));

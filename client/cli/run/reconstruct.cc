@@ -109,6 +109,14 @@ class Pipeline {
   absl::Status write_status_;
 };
 
+// A server that knows the option describes the session with it.
+void WarnIfMaterialIsIgnored(const v1::TrackerOptions& asked, const v1::TrackerOptions& in_force) {
+  if (asked.solve().material().kind() > v1::MATERIAL_KIND_AUTOMATIC &&
+      in_force.solve().material().kind() == v1::MATERIAL_KIND_UNSPECIFIED) {
+    Warn("the server is too old to know solve.material.kind, and ignores it");
+  }
+}
+
 }  // namespace
 
 std::string RunSummary::Format() const {
@@ -125,6 +133,7 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
                                              const ResultObserver& observer) {
   LAMINA_ASSIGN_OR_RETURN(const client::Client client, Connect(arguments.connection, embedded));
   LAMINA_ASSIGN_OR_RETURN(const client::Session session, client.CreateSession(input.request()));
+  WarnIfMaterialIsIgnored(input.request().options(), session.info().options());
   // Only now that nothing has been refused are the last run's results removed.
   CatchInterrupts();
   LAMINA_ASSIGN_OR_RETURN(const std::unique_ptr<ResultFiles> files,

@@ -184,6 +184,17 @@ TEST_F(ReconstructTest, AnObstacleFlagReachesTheSolver) {
   EXPECT_THAT(Column("out/frames.csv", "contact_vertices"), ElementsAre(Not("")));
 }
 
+TEST_F(ReconstructTest, AMaterialFlagReachesTheSolver) {
+  const std::string run = "--matches scene/matches.csv --max-frames 1 --material ";
+  ASSERT_THAT(Reconstruct(run + "paper --out paper"), Succeeds());
+  ASSERT_THAT(Reconstruct(run + "cloth --out cloth"), Succeeds());
+  EXPECT_LT(ScoreOf("paper").rmse, kTolerance);
+  EXPECT_TRUE(Read("paper/000000.obj") != Read("cloth/000000.obj"));
+  EXPECT_THAT(Reconstruct(run + "silk --out out"), FailsWith(2, "one of automatic, paper, cloth"));
+  EXPECT_THAT(Reconstruct(run + "cloth --stretch 1 --out out"),
+              FailsWith(2, "--material: solve.material.kind is cloth, but must be automatic"));
+}
+
 TEST_F(ReconstructTest, AnInterruptedRunLeavesWholeFiles) {
   // The run would go on through a million frames without matches.
   Write("long.csv", Read("scene/matches.csv") + "999999,0,0,0,0,0\n");

@@ -67,6 +67,13 @@ solve:
   EXPECT_EQ(request.options().solve().trajectory().weight(), 1);
 }
 
+TEST(Options, AMaterialIsNamedByItsKind) {
+  const v1::CreateSessionRequest request = Must(OptionsOf("solve: {material: {kind: cloth}}"));
+  EXPECT_EQ(request.options().solve().material().kind(), v1::MATERIAL_KIND_CLOTH);
+  EXPECT_THAT(ErrorOf(OptionsOf("solve:\n material:\n  kind: cloth\n  stretch_weight: 2")),
+              StartsWith("f:3: solve.material.kind is cloth, but must be automatic"));
+}
+
 TEST(Options, AWrongOneIsRefusedWithItsNameValueAndRange) {
   const auto error = [](const std::string& file) { return ErrorOf(OptionsOf(file)); };
   EXPECT_EQ(error("tracking:\n  smoothing: 7"),

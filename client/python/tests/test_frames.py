@@ -91,6 +91,14 @@ def test_a_malformed_surface_is_named(client, change, message):
         client.session(dataclasses.replace(SHEET, **change), CAMERA)
 
 
+def test_a_material_has_a_kind_or_stretches(client):
+    paper = {"kind": "MATERIAL_KIND_PAPER"}
+    with client.session(SHEET, CAMERA, {"solve": {"material": paper}}) as session:
+        assert error_mm(session.process(matches(0)), 0) < 2
+    with pytest.raises(lamina.LaminaError, match="solve.material.kind is paper"):
+        client.session(SHEET, CAMERA, {"solve": {"material": {**paper, "stretchable": True}}})
+
+
 def test_a_refusal_carries_the_servers_words(client):
     with pytest.raises(lamina.LaminaError, match="smoothing") as refusal:
         client.session(SHEET, CAMERA, {"tracking": {"smoothing": 7}})
