@@ -11,11 +11,12 @@ namespace lamina::server {
 // A request past a limit is refused with RESOURCE_EXHAUSTED, a frame is answered as invalid. The
 // refusal names the limit's flag.
 struct Limits {
+  // The largest mesh takes 69 MB of it with its UVs; the rest is for its texture.
   int max_message_bytes = 128 << 20;
   // Of a frame or a template's image, checked in its header.
   int64_t max_pixels = 64'000'000;
-  int max_vertices = 50'000;
-  int max_faces = 100'000;
+  int max_vertices = 500'000;
+  int max_faces = 1'000'000;
   int max_control_vertices = 1'000;
   // In one frame.
   int max_matches = 200'000;

@@ -34,6 +34,17 @@ TEST_F(LimitsTest, DefaultsAdmit20000VerticesAnd50000MatchesWhileOthersAreServed
   EXPECT_LT(ErrorOf(result, kVertices), kTolerance) << result.reason();
 }
 
+TEST_F(LimitsTest, DefaultsAdmitATexturedScanOf400000VerticesAndItsResultsArrive) {
+  constexpr int kVertices = 405'000;
+  StartServer();
+  const client::Session session = Connect().CreateSession(TexturedRequest(kVertices)).value();
+  EXPECT_GE(session.info().vertex_count(), 400'000);
+  EXPECT_GE(session.info().face_count(), 800'000);
+  const v1::FrameResult result = session.Process(VideoFrame(0)).value();
+  EXPECT_GT(result.ByteSizeLong(), 4 << 20) << "gRPC's default limit";
+  EXPECT_LT(ErrorOf(result, kVertices), kTolerance) << result.reason();
+}
+
 TEST_F(LimitsTest, ATemplatePastALimitIsRefusedBeforeAnyWork) {
   const v1::CreateSessionRequest request = [] {
     v1::CreateSessionRequest video = VideoRequest();

@@ -94,6 +94,13 @@ v1::CreateSessionRequest VideoRequest() {
 
 v1::Frame VideoFrame(uint64_t id, Encoding encoding) { return EnlargedFrame(id, 640, encoding); }
 
+v1::CreateSessionRequest TexturedRequest(int vertex_count) {
+  const synth::Scene scene({.vertex_count = vertex_count});
+  AppearanceSource appearance = SharedVideo().TextureSource();
+  appearance.mapping = TextureMapping{scene.shape().corner_uvs};
+  return RequestFor({scene.mesh(), appearance}, scene.camera());
+}
+
 v1::CreateSessionRequest PhotoRequest(int photo_width, int frame_width) {
   const synth::Video& video = SharedVideo();
   const cv::Mat photo = Enlarged(video.ReferencePhoto(), photo_width);

@@ -20,6 +20,9 @@ enum class Encoding { kJpeg, kPng, kGrey, kRgb, kBgr };
 // Raw rows are padded.
 v1::Frame VideoFrame(uint64_t id, Encoding encoding = Encoding::kJpeg);
 
+// SheetRequest(vertex_count) with that texture.
+v1::CreateSessionRequest TexturedRequest(int vertex_count);
+
 // The same video, enlarged, with a reference photo instead of the texture.
 v1::CreateSessionRequest PhotoRequest(int photo_width, int frame_width);
 v1::Frame EnlargedFrame(uint64_t id, int frame_width, Encoding encoding);

@@ -129,6 +129,18 @@ absl::StatusOr<v1::CreateSessionRequest> LoadOptions(const SurfaceArguments& arg
   return request;
 }
 
+bool SetsControlVertices(const v1::ModelOptions& model) {
+  return model.control_placement() > v1::CONTROL_PLACEMENT_EVEN || model.control_count() != 0;
+}
+
+void NoteIfCoarse(const Mesh& mesh, const v1::ModelOptions& model) {
+  constexpr int kFewestToShowABend = 25;
+  if (mesh.vertices.cols() >= kFewestToShowABend || SetsControlVertices(model)) return;
+  Tell("note", absl::StrCat("the surface is solved in full, but the output has only the mesh's ",
+                            mesh.vertices.cols(),
+                            " vertices, and flat faces between them; subdivide it to see bends"));
+}
+
 absl::Status AddSurface(const Surface& surface, bool with_appearance,
                         v1::CreateSessionRequest& request) {
   v1::SurfaceTemplate& message = *request.mutable_surface();

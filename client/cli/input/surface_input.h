@@ -35,6 +35,12 @@ absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optiona
 // A request with the options of the file and the flags, and nothing else yet.
 absl::StatusOr<v1::CreateSessionRequest> LoadOptions(const SurfaceArguments& arguments);
 
+// If not, the solver chooses its own meshes, and the control vertices are only a sample.
+bool SetsControlVertices(const v1::ModelOptions& model);
+
+// Tells the user if the mesh's flat faces will hide most of the shape that is solved.
+void NoteIfCoarse(const Mesh& mesh, const v1::ModelOptions& model);
+
 // An appearance costs time on the server, so it is sent only when it is needed.
 absl::Status AddSurface(const Surface& surface, bool with_appearance,
                         v1::CreateSessionRequest& request);

@@ -94,7 +94,7 @@ CLI::App* AddTemplate(CLI::App& app, TemplateArguments& arguments) {
   command
       .add_option("--mask", arguments.mask, "White on the surface; by default the picture's alpha")
       ->type_name("FILE");
-  command.add_option("--vertices", arguments.vertices, "About how many")
+  command.add_option("--vertices", arguments.vertices, "About how many the results will have")
       ->type_name("N")
       ->check(Within(9, 20000))
       ->capture_default_str();

@@ -77,8 +77,8 @@ void AddModelFlags(CLI::App& command, SurfaceArguments& arguments) {
   AddSetting(command, arguments, "--set", "NAME=VALUE", "Any option, as in solve.min_inliers=12",
              any_option)
       ->take_all();
-  AddSetting(command, arguments, "--control-count", "N", "How many control vertices to place",
-             To("model.control_count"));
+  AddSetting(command, arguments, "--control-count", "N",
+             "Solve for N control vertices, not on the solver's meshes", To("model.control_count"));
   AddSetting(command, arguments, "--control-placement", "KIND", "even, random or all",
              To("model.control_placement"));
   AddSetting(command, arguments, "--control-vertices", "I,J,...",

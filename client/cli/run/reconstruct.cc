@@ -143,6 +143,7 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
 
 absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedService& embedded) {
   LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(arguments.input));
+  NoteIfCoarse(input.surface().mesh, input.request().surface().model());
   LAMINA_ASSIGN_OR_RETURN(const RunSummary summary, RunReconstruction(arguments, input, embedded));
   if (!arguments.quiet) Print(summary.Format());
   if (Interrupted()) {

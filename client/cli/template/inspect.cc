@@ -59,11 +59,11 @@ void PrintMeshFacts(const Mesh& mesh) {
       extent.z(), SurfaceArea(mesh)));
 }
 
-// The server places the control vertices, so they are those that a run will use.
+// The server places the control vertices, so they are those that a run will report.
 absl::StatusOr<v1::Session> DescribeSurface(const InspectArguments& arguments,
                                             const Surface& surface,
+                                            v1::CreateSessionRequest request,
                                             const EmbeddedService& embedded) {
-  LAMINA_ASSIGN_OR_RETURN(v1::CreateSessionRequest request, LoadOptions(arguments.surface));
   LAMINA_RETURN_IF_ERROR(AddSurface(surface, false, request));
   // No frame is sent, so any camera will do.
   *request.mutable_camera() = ToProto(formats::CameraFromFocalLength(500, {640, 480}));
@@ -114,11 +114,17 @@ Points FacingTheCamera(const Surface& surface) {
 absl::Status Inspect(const InspectArguments& arguments, const EmbeddedService& embedded) {
   LAMINA_ASSIGN_OR_RETURN(const Surface surface, LoadSurface(arguments.surface, std::nullopt));
   PrintMeshFacts(surface.mesh);
-  LAMINA_ASSIGN_OR_RETURN(const v1::Session session, DescribeSurface(arguments, surface, embedded));
+  LAMINA_ASSIGN_OR_RETURN(const v1::CreateSessionRequest options, LoadOptions(arguments.surface));
+  LAMINA_ASSIGN_OR_RETURN(const v1::Session session,
+                          DescribeSurface(arguments, surface, options, embedded));
+  const v1::ModelOptions& model = options.surface().model();
+  NoteIfCoarse(surface.mesh, model);
   const std::vector<int> controls(session.control_vertices().begin(),
                                   session.control_vertices().end());
-  Print(absl::StrFormat("model     %s, %d control vertices\n",
-                        session.planar() ? "planar" : "non-planar", controls.size()));
+  Print(absl::StrFormat(
+      "model     %s, %d control vertices%s\n", session.planar() ? "planar" : "non-planar",
+      controls.size(),
+      SetsControlVertices(model) ? "" : " (only a sample: the solver makes its own meshes)"));
 
   cv::Mat3b flat(kPanelHeight, 0);
   if (surface.image) {

@@ -172,6 +172,21 @@ TEST_F(ReconstructTest, KeepsTheVerticesOfAnUntidyMesh) {
   EXPECT_LT(ScoreOf("out").rmse, kTolerance);
 }
 
+TEST_F(ReconstructTest, AMeshTooCoarseToShowABendGetsANote) {
+  ASSERT_THAT(Lamina("template scene/texture.png --width 297 --vertices 12 --out t"), Succeeds());
+  const std::string note = "note: the surface is solved in full, but the output has only";
+  const Outcome outcome = Lamina(
+      "reconstruct --mesh t/template.obj --focal 528 --frames scene/frames --max-frames 1 --out "
+      "out");
+  ASSERT_THAT(outcome, Succeeds());
+  EXPECT_THAT(outcome.out, HasSubstr("in 1 of 1 frames"));
+  EXPECT_THAT(outcome.err, HasSubstr(note));
+  EXPECT_THAT(Lamina("inspect --mesh t/template.obj").err, HasSubstr(note));
+  EXPECT_THAT(Lamina("inspect --mesh t/template.obj --control-placement all").err,
+              Not(HasSubstr(note)));
+  EXPECT_THAT(Lamina("inspect --mesh scene/template.obj").err, Not(HasSubstr(note)));
+}
+
 TEST_F(ReconstructTest, AnObstacleFlagReachesTheSolver) {
   const Points free = Must(formats::ReadMesh(Here("scene/result/000000.obj"))).mesh.vertices;
   const double wall = free.row(2).maxCoeff() - 10;

@@ -61,6 +61,14 @@ def test_optional_outputs_come_only_on_request(client):
     assert result.seconds["total"] >= result.seconds["solve"] > 0
 
 
+def test_the_result_of_a_scan_of_400000_vertices_arrives(client):
+    scan = lamina.Surface.sheet(297, 210, columns=760, rows=530)
+    with client.session(scan, CAMERA) as session:
+        result = session.process(matches(0))
+    assert result.vertices.shape == (402_800, 3)
+    assert np.abs(result.vertices - scan.vertices - offset(0)).max() < 2
+
+
 def test_a_bad_frame_is_answered_and_the_stream_goes_on(client):
     with client.session(SHEET, CAMERA) as session:
         junk, empty, good = session.stream([b"junk", lamina.Matches([]), matches(2)])
