@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc videoio)
 
 lamina_library(pictures
-  SOURCES draw/drawing.cc draw/raster.cc draw/side_view.cc template/flat_mesh.cc
+  SOURCES draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc template/flat_mesh.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc)
 target_compile_options(lamina_pictures PRIVATE -O2)
@@ -12,7 +12,7 @@ lamina_library(commands
     demo/demo.cc demo/demo_scene.cc
     input/run_input.cc input/surface_input.cc
     output/overlay.cc output/overlay_files.cc output/result_files.cc
-    run/loadtest.cc run/reconstruct.cc
+    run/loadtest.cc run/reconstruct.cc run/seen_summary.cc
     score/evaluate.cc score/score.cc
     shell/connection.cc shell/console.cc
     template/inspect.cc template/make_template.cc template/texture_check.cc
@@ -32,7 +32,7 @@ set_target_properties(lamina_pictures lamina_commands lamina PROPERTIES
 if(LAMINA_BUILD_TESTS)
   find_package(nlohmann_json REQUIRED)
   lamina_test(cli
-    SOURCES test/commands_test.cc test/reconstruct_test.cc
+    SOURCES test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
     LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc opencv_videoio
          nlohmann_json::nlohmann_json)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)

@@ -6,6 +6,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -56,5 +57,13 @@ inline bool Found(const v1::FrameResult& result) {
 
 // A result's vertices, normals or control vertices.
 Points UnpackPoints(const google::protobuf::RepeatedField<float>& packed);
+
+// Empty without a mesh, and from a server that does not tell.
+inline std::optional<double> SeenShare(const v1::FrameResult& result) {
+  return result.has_seen_share() ? std::optional(result.seen_share()) : std::nullopt;
+}
+
+// Empty unless it was asked for and the server tells. A value of a later API counts as guessed.
+std::vector<Visibility> UnpackVisibility(const v1::FrameResult& result);
 
 }  // namespace lamina

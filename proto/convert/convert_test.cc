@@ -133,6 +133,31 @@ TEST(Convert, EachKindOfCorrespondenceSurvivesButNoMixture) {
   EXPECT_FALSE(ToProto(mixture).ok());
 }
 
+TEST(Convert, WhatWasSeenSurvivesEvenIfItIsNothing) {
+  EXPECT_TRUE(RequestOf(FromText<v1::Frame>("outputs { visibility: true }")).outputs.visibility);
+  FrameResult result;
+  EXPECT_EQ(SeenShare(ToProto(result)), std::nullopt) << "there is no mesh";
+  result.status = FrameStatus::kTracked;
+  EXPECT_EQ(SeenShare(ToProto(result)), 0.0);
+
+  result.seen_share = 0.25;
+  result.depth_unknown = true;
+  result.visibility = {Visibility::kGuessed, Visibility::kSeen, Visibility::kHidden};
+  const v1::FrameResult message = ToProto(result);
+  EXPECT_EQ(SeenShare(message), 0.25);
+  EXPECT_TRUE(message.depth_unknown());
+  EXPECT_THAT(
+      message.visibility(),
+      testing::ElementsAre(v1::VISIBILITY_GUESSED, v1::VISIBILITY_SEEN, v1::VISIBILITY_HIDDEN));
+  EXPECT_EQ(UnpackVisibility(message), result.visibility);
+}
+
+TEST(Convert, AServerOfAnotherReleaseClaimsNothingSeen) {
+  EXPECT_EQ(SeenShare(FromText<v1::FrameResult>("status: FRAME_STATUS_TRACKED")), std::nullopt);
+  EXPECT_THAT(UnpackVisibility(FromText<v1::FrameResult>("visibility: [0, 9]")),
+              testing::ElementsAre(Visibility::kGuessed, Visibility::kGuessed));
+}
+
 TEST(Convert, AMalformedFieldIsNamed) {
   EXPECT_THAT(ErrorOf<v1::Correspondences>("pixels: [1, 2, 3]"), HasSubstr("pixels has 3 values"));
   EXPECT_THAT(ErrorOf<v1::Correspondences>("pixels: [1, 2]"), HasSubstr("exactly one"));

@@ -87,7 +87,8 @@ FrameRequest RequestOf(const v1::Frame& frame) {
   request.outputs = {.normals = frame.outputs().normals(),
                      .control_vertices = frame.outputs().control_vertices(),
                      .inlier_mask = frame.outputs().inlier_mask(),
-                     .uncertainty = frame.outputs().uncertainty()};
+                     .uncertainty = frame.outputs().uncertainty(),
+                     .visibility = frame.outputs().visibility()};
   return request;
 }
 
@@ -108,11 +109,28 @@ v1::FrameResult ToProto(const FrameResult& result) {
   fields::Pack(result.control_vertices, message.mutable_control_vertices());
   message.mutable_inlier_mask()->Add(result.inlier_mask.begin(), result.inlier_mask.end());
   fields::Pack(result.uncertainty, message.mutable_uncertainty());
+  if (Found(message)) {
+    message.set_seen_share(result.seen_share);
+    message.set_depth_unknown(result.depth_unknown);
+  }
+  message.mutable_visibility()->Reserve(static_cast<int>(result.visibility.size()));
+  for (const Visibility vertex : result.visibility) {
+    message.add_visibility(fields::EnumToProto<v1::Visibility>(vertex));
+  }
   return message;
 }
 
 Points UnpackPoints(const google::protobuf::RepeatedField<float>& packed) {
   return Eigen::Matrix3Xf::Map(packed.data(), 3, packed.size() / 3).cast<double>();
+}
+
+std::vector<Visibility> UnpackVisibility(const v1::FrameResult& result) {
+  std::vector<Visibility> vertices(result.visibility_size(), Visibility::kGuessed);
+  for (int i = 0; i < result.visibility_size(); ++i) {
+    if (result.visibility(i) == v1::VISIBILITY_SEEN) vertices[i] = Visibility::kSeen;
+    if (result.visibility(i) == v1::VISIBILITY_HIDDEN) vertices[i] = Visibility::kHidden;
+  }
+  return vertices;
 }
 
 }  // namespace lamina

@@ -66,7 +66,10 @@ Metrics::Metrics(int workers, const Limits& limits)
                             FrameBuckets())),
       inliers_(AddHistogram(registry_, "lamina_frame_inliers",
                             "Inliers of the frames in which the surface was found.",
-                            {10, 25, 50, 100, 200, 400, 800, 1600, 5000, 50000})) {
+                            {10, 25, 50, 100, 200, 400, 800, 1600, 5000, 50000})),
+      seen_share_(AddHistogram(registry_, "lamina_frame_seen_share",
+                               "Share of the surface that was seen, where it was found.",
+                               {0.1, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95})) {
   AddGauge(registry_, "lamina_build_info", "Always 1.", {{"version", LAMINA_VERSION}}).Set(1);
   AddGauge(registry_, "lamina_workers", "Threads that process frames.").Set(workers);
   AddGauge(registry_, "lamina_max_sessions", "The limit on sessions.").Set(limits.max_sessions);
@@ -107,6 +110,7 @@ void Metrics::RecordFrame(const v1::FrameResult& result) {
   }
   latency_.Observe(seconds.queue() + seconds.total());
   if (result.status() != v1::FRAME_STATUS_NOT_FOUND) inliers_.Observe(result.inlier_count());
+  if (result.has_seen_share()) seen_share_.Observe(result.seen_share());
 }
 
 void Metrics::RecordRpc(Rpc rpc, const absl::Status& status) {

@@ -49,6 +49,7 @@ class Metrics {
 
   prometheus::Histogram& latency_;
   prometheus::Histogram& inliers_;
+  prometheus::Histogram& seen_share_;
   std::array<prometheus::Histogram*, 6> stages_{};
   std::array<prometheus::Counter*, v1::FrameStatus_ARRAYSIZE> frames_{};
   std::array<std::array<prometheus::Counter*, kCodeCount>, kRpcCount> rpcs_{};

@@ -79,6 +79,24 @@ TEST_F(StreamTest, ReturnsTheOutputsAskedFor) {
   EXPECT_TRUE(result.inlier_mask(50));
 }
 
+TEST_F(StreamTest, TellsTheShareSeenAndOnRequestEachVertex) {
+  RawStream stream = Open(VideoRequest()).Stream();
+  const v1::FrameResult plain = stream.RoundTrip(VideoFrame(0));
+  EXPECT_GT(plain.seen_share(), 0.7);
+  EXPECT_LE(plain.seen_share(), 1);
+  EXPECT_FALSE(plain.depth_unknown());
+  EXPECT_TRUE(plain.visibility().empty());
+
+  v1::Frame frame = VideoFrame(1);
+  frame.mutable_outputs()->set_visibility(true);
+  const v1::FrameResult result = stream.RoundTrip(frame);
+  EXPECT_EQ(3 * result.visibility_size(), result.vertices_size());
+  EXPECT_THAT(result.visibility(), ::testing::Contains(v1::VISIBILITY_SEEN));
+
+  EXPECT_FALSE(stream.RoundTrip(MatchesFrame(2, 3)).has_seen_share());
+  EXPECT_EQ(Metric("lamina_frame_seen_share_count"), 2);
+}
+
 TEST_F(StreamTest, ABadFrameGetsItsCauseAndTheStreamGoesOn) {
   RawStream stream = Open(VideoRequest()).Stream();
   const auto answer = [&](v1::Frame frame, const std::function<void(v1::Frame&)>& spoil) {

@@ -17,7 +17,7 @@ cv::Mat3b ScaleToPanel(const cv::Mat& image) {
   return panel;
 }
 
-void DrawWireframe(const Raster& raster, cv::Mat3b& panel) {
+void DrawWireframe(const Raster& raster, cv::Mat3b& panel, const UnseenPixels& unseen) {
   const cv::Rect& box = raster.bounds();
   for (int y = box.y; y < box.br().y; ++y) {
     for (int x = box.x; x < box.br().x; ++x) {
@@ -25,7 +25,10 @@ void DrawWireframe(const Raster& raster, cv::Mat3b& panel) {
       if (fragment.face < 0) continue;
       // Dimmed a little, so that the lines stand out on white paper too.
       Blend(panel(y, x), colour::kBackground, 0.28F);
-      if (fragment.wire > 0) Blend(panel(y, x), colour::kMesh, fragment.wire);
+      const bool seen = !unseen.Contains(x, y);
+      if (!seen) ShadeAsUnseen(x, y, panel);
+      if (fragment.wire > 0)
+        Blend(panel(y, x), seen ? colour::kMesh : colour::kUnseen, fragment.wire);
     }
   }
 }

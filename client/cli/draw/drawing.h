@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lamina/client/cli/draw/raster.h"
+#include "lamina/client/cli/draw/unseen.h"
 
 namespace lamina::cli {
 
@@ -18,6 +19,7 @@ inline const cv::Vec3f kBackground(30, 24, 20);
 inline const cv::Vec3f kText(240, 235, 230);
 inline const cv::Vec3f kFaint(165, 150, 140);
 inline const cv::Vec3f kMesh(250, 255, 235);
+inline const cv::Vec3f kUnseen(255, 90, 255);
 inline const cv::Vec3f kMark(40, 190, 255);
 inline const cv::Vec3f kAlert(80, 70, 255);
 }  // namespace colour
@@ -33,7 +35,8 @@ inline void Blend(cv::Vec3b& pixel, const cv::Vec3f& paint, float share) {
 cv::Size PanelFor(cv::Size image);
 cv::Mat3b ScaleToPanel(const cv::Mat& image);
 
-void DrawWireframe(const Raster& raster, cv::Mat3b& panel);
+// Only of the nearest face at each pixel, so lines that the surface hides are left out.
+void DrawWireframe(const Raster& raster, cv::Mat3b& panel, const UnseenPixels& unseen = {});
 
 // A dot with a dark rim.
 void DrawDot(const Eigen::Vector2d& centre, const cv::Vec3f& paint, double radius,

@@ -137,7 +137,7 @@ void SideView::DrawStage() {
 }
 
 cv::Mat3b SideView::Draw(const Points& vertices, const std::vector<int>& marked,
-                         const cv::Vec3f& paint) const {
+                         const cv::Vec3f& paint, const std::vector<bool>& unseen) const {
   if (vertices.size() == 0) return stage_.clone();
   const Eigen::Vector3d centre = Centre(vertices);
   const Points points = vertices.colwise() - centre;
@@ -145,7 +145,7 @@ cv::Mat3b SideView::Draw(const Points& vertices, const std::vector<int>& marked,
   const Raster raster(stage_.size(), faces_, projected);
   cv::Mat3b panel = stage_.clone();
   DrawShadow(points, panel);
-  DrawSurface(raster, points, panel);
+  DrawSurface(raster, points, UnseenPixels(raster, faces_, unseen), panel);
   DrawObstacles(raster, centre, panel);
   DrawMarks(raster, projected, marked, paint, 0.06 * radius_, panel);
   return panel;
@@ -173,7 +173,8 @@ void SideView::DrawShadow(const Points& points, cv::Mat3b& panel) const {
   }
 }
 
-void SideView::DrawSurface(const Raster& raster, const Points& points, cv::Mat3b& panel) const {
+void SideView::DrawSurface(const Raster& raster, const Points& points, const UnseenPixels& unseen,
+                           cv::Mat3b& panel) const {
   const Points normals = view_from_camera_ * VertexNormals(faces_, points);
   const cv::Rect& box = raster.bounds();
   for (int y = box.y; y < box.br().y; ++y) {
@@ -181,8 +182,12 @@ void SideView::DrawSurface(const Raster& raster, const Points& points, cv::Mat3b
       const Fragment& fragment = raster.at(x, y);
       if (fragment.face < 0) continue;
       const SurfacePoint point{fragment.face, fragment.barycentric.cast<double>()};
-      const cv::Vec3f paint = DepthColour(PositionOf(point, faces_, points).z() / (0.5 * radius_));
+      const bool seen = !unseen.Contains(x, y);
+      const double depth = PositionOf(point, faces_, points).z() / (0.5 * radius_);
+      // Grey, since the stripes would be lost among the colours of depth.
+      const cv::Vec3f paint = seen ? DepthColour(depth) : cv::Vec3f(165, 180, 165);
       panel(y, x) = paint * Brightness(PositionOf(point, faces_, normals).normalized());
+      if (!seen) ShadeAsUnseen(x, y, panel);
       if (fragment.wire > 0) Blend(panel(y, x), colour::kBackground, 0.6F * fragment.wire);
     }
   }

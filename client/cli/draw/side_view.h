@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lamina/client/cli/draw/raster.h"
+#include "lamina/client/cli/draw/unseen.h"
 #include "lamina/core/solve/solve_options.h"
 
 namespace lamina::cli {
@@ -16,8 +17,9 @@ class SideView {
   SideView(const Mesh& rest, std::vector<Obstacle> obstacles);
 
   // `vertices` are in the camera frame; none gives an empty stage. `marked` get a dot.
-  cv::Mat3b Draw(const Points& vertices, const std::vector<int>& marked,
-                 const cv::Vec3f& paint) const;
+  // `unseen` has a flag for each vertex, or is empty.
+  cv::Mat3b Draw(const Points& vertices, const std::vector<int>& marked, const cv::Vec3f& paint,
+                 const std::vector<bool>& unseen = {}) const;
 
   // Of the rest shape.
   double radius() const { return radius_; }
@@ -31,7 +33,8 @@ class SideView {
 
   void DrawStage();
   void DrawShadow(const Points& points, cv::Mat3b& panel) const;
-  void DrawSurface(const Raster& raster, const Points& points, cv::Mat3b& panel) const;
+  void DrawSurface(const Raster& raster, const Points& points, const UnseenPixels& unseen,
+                   cv::Mat3b& panel) const;
   void DrawObstacles(const Raster& raster, const Eigen::Vector3d& centre, cv::Mat3b& panel) const;
 
   std::vector<Face> faces_;

@@ -26,6 +26,16 @@ std::string FrameCaption(const v1::FrameResult& result) {
                          result.reprojection_px(), 1e3 * result.seconds().total());
 }
 
+// Hidden ones too: where the surface shows its back, they are in the picture, but unconfirmed.
+std::vector<bool> UnseenVertices(const v1::FrameResult& result) {
+  std::vector<bool> unseen;
+  unseen.reserve(result.visibility_size());
+  for (const Visibility vertex : UnpackVisibility(result)) {
+    unseen.push_back(vertex != Visibility::kSeen);
+  }
+  return unseen;
+}
+
 }  // namespace
 
 absl::StatusOr<Overlay> Overlay::Create(const RunInput& input) {
@@ -67,6 +77,7 @@ cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult&
   const Points vertices = UnpackPoints(result.vertices());
   const std::vector<int> contacts(result.contact_vertices().begin(),
                                   result.contact_vertices().end());
+  const std::vector<bool> unseen = UnseenVertices(result);
   cv::Mat3b frame = DrawFrame(source, result);
   std::string side_caption = "in 3D, coloured by depth";
   if (Found(result)) {
@@ -75,11 +86,16 @@ cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult&
       if (point.z() > 0) point.head<2>() = InPanel(camera_.Project(point));
     }
     const Raster raster(frame.size(), faces_, projected);
-    DrawWireframe(raster, frame);
+    DrawWireframe(raster, frame, UnseenPixels(raster, faces_, unseen));
     DrawMarks(raster, projected, contacts, colour::kAlert, 0.06 * side_.radius(), frame);
+    if (!unseen.empty()) DrawSeenLegend(frame);
+    if (const std::optional<double> share = SeenShare(result)) {
+      absl::StrAppendFormat(&side_caption, "   %.0f%% seen", 100 * *share);
+    }
     if (!contacts.empty()) absl::StrAppend(&side_caption, "   ", contacts.size(), " in contact");
   }
-  return ComposePicture(frame, FrameCaption(result), side_.Draw(vertices, contacts, colour::kAlert),
+  return ComposePicture(frame, FrameCaption(result),
+                        side_.Draw(vertices, contacts, colour::kAlert, unseen),
                         Found(result) ? side_caption : "");
 }
 

@@ -16,27 +16,36 @@ namespace {
 
 constexpr const char* kFramesTable = "frames.csv";
 constexpr const char* kUncertaintyTable = "uncertainty.csv";
+constexpr const char* kVisibilityTable = "visibility.csv";
 constexpr const char* kMaterialFile = "surface.mtl";
 constexpr const char* kGlbFile = "surface.glb";
 
 constexpr const char* kFramesHeader =
     "frame,status,inliers,reprojection_px,server_ms,decode_ms,detect_ms,align_ms,solve_ms,"
-    "timestamp_s,contact_vertices,source,reason\n";
+    "timestamp_s,contact_vertices,source,reason,seen_share,depth_unknown\n";
+
+// Both are empty where nothing is known, since 0 would be a claim.
+std::string SeenCells(const v1::FrameResult& result) {
+  if (!result.has_seen_share()) return ",";
+  return absl::StrFormat("%.3f,%d", result.seen_share(), result.depth_unknown() ? 1 : 0);
+}
 
 std::string FramesRow(const std::string& source, const v1::FrameResult& result) {
   const v1::StageSeconds& seconds = result.seconds();
-  return absl::StrFormat("%d,%s,%d,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%.6f,%s,%s,%s\n", result.id(),
+  return absl::StrFormat("%d,%s,%d,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%.6f,%s,%s,%s,%s\n", result.id(),
                          formats::StatusName(result.status()), result.inlier_count(),
                          result.reprojection_px(), 1e3 * seconds.total(), 1e3 * seconds.decode(),
                          1e3 * seconds.detect(), 1e3 * seconds.align(), 1e3 * seconds.solve(),
                          result.timestamp_seconds(), absl::StrJoin(result.contact_vertices(), " "),
-                         formats::CsvCell(source), formats::CsvCell(result.reason()));
+                         formats::CsvCell(source), formats::CsvCell(result.reason()),
+                         SeenCells(result));
 }
 
 // The writers index by these, and the server is another program.
 bool FitsMesh(const v1::FrameResult& result, Eigen::Index count) {
   return result.vertices_size() == 3 * count &&
          (result.uncertainty().empty() || result.uncertainty_size() == count) &&
+         (result.visibility().empty() || result.visibility_size() == count) &&
          std::all_of(result.contact_vertices().begin(), result.contact_vertices().end(),
                      [&](int vertex) { return vertex >= 0 && vertex < count; });
 }
@@ -56,6 +65,7 @@ absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArg
   if (arguments.ply) patterns.emplace_back("######.ply");
   if (arguments.glb) patterns.emplace_back(kGlbFile);
   if (arguments.uncertainty) patterns.emplace_back(kUncertaintyTable);
+  if (arguments.visibility) patterns.emplace_back(kVisibilityTable);
   if (!arguments.overlay.empty()) patterns.push_back(OverlayFiles::Pattern(arguments.overlay));
   LAMINA_ASSIGN_OR_RETURN(formats::OutputFolder folder,
                           formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns));
@@ -92,6 +102,10 @@ absl::Status ResultFiles::Begin() {
     LAMINA_RETURN_IF_ERROR(
         Append(uncertainty_table_, kUncertaintyTable, "frame,vertex,uncertainty\n"));
   }
+  if (arguments_.visibility) {
+    LAMINA_RETURN_IF_ERROR(
+        Append(visibility_table_, kVisibilityTable, "frame,vertex,visibility\n"));
+  }
   return Append(frames_table_, kFramesTable, kFramesHeader);
 }
 
@@ -117,15 +131,32 @@ absl::Status ResultFiles::AddMesh(const v1::FrameResult& result) {
       extras.contact.resize(vertices.cols());
       for (const int vertex : result.contact_vertices()) extras.contact[vertex] = 1;
     }
+    if (arguments_.visibility) {
+      extras.visibility.assign(result.visibility().begin(), result.visibility().end());
+    }
     LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / formats::FrameFileName(result.id(), ".ply"),
                                               FormatPly(vertices, surface.mesh.faces, extras)));
   }
-  if (!arguments_.uncertainty) return absl::OkStatus();
-  std::string rows;
-  for (int i = 0; i < result.uncertainty_size(); ++i) {
-    absl::StrAppendFormat(&rows, "%d,%d,%.4g\n", result.id(), i, result.uncertainty(i));
+  return AddVertexRows(result);
+}
+
+absl::Status ResultFiles::AddVertexRows(const v1::FrameResult& result) {
+  if (arguments_.uncertainty) {
+    std::string rows;
+    for (int i = 0; i < result.uncertainty_size(); ++i) {
+      absl::StrAppendFormat(&rows, "%d,%d,%.4g\n", result.id(), i, result.uncertainty(i));
+    }
+    LAMINA_RETURN_IF_ERROR(Append(uncertainty_table_, kUncertaintyTable, rows));
   }
-  return Append(uncertainty_table_, kUncertaintyTable, rows);
+  if (arguments_.visibility) {
+    std::string rows;
+    for (int i = 0; i < result.visibility_size(); ++i) {
+      absl::StrAppend(&rows, result.id(), ",", i, ",",
+                      formats::VisibilityName(result.visibility(i)), "\n");
+    }
+    LAMINA_RETURN_IF_ERROR(Append(visibility_table_, kVisibilityTable, rows));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status ResultFiles::Append(File& table, const char* name, const std::string& rows) {

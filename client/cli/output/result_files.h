@@ -35,6 +35,7 @@ class ResultFiles {
               std::string texture_name, std::string texture);
   absl::Status Begin();
   absl::Status AddMesh(const v1::FrameResult& result);
+  absl::Status AddVertexRows(const v1::FrameResult& result);
   absl::Status Append(File& table, const char* name, const std::string& rows);
 
   OutputArguments arguments_;
@@ -47,6 +48,7 @@ class ResultFiles {
   std::unique_ptr<OverlayFiles> overlay_;
   File frames_table_ = {nullptr, std::fclose};
   File uncertainty_table_ = {nullptr, std::fclose};
+  File visibility_table_ = {nullptr, std::fclose};
 };
 
 }  // namespace lamina::cli

@@ -41,6 +41,8 @@ CLI::App* AddReconstruct(CLI::App& app, ReconstructArguments& arguments) {
       ->needs(glb);
   AddOverlayFlag(command, output.overlay);
   command.add_flag("--uncertainty", output.uncertainty, "Also write each vertex's expected error");
+  command.add_flag("--visibility", output.visibility,
+                   "Also write whether each vertex was seen, hidden or guessed");
   command.add_flag("--lossless", arguments.lossless, "Drop no frame of a webcam or stream");
   command.add_flag("-q,--quiet", arguments.quiet, "No progress bar and no summary");
   AddInputFlags(command, arguments.input);

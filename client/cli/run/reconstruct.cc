@@ -54,6 +54,8 @@ class Pipeline {
       next->frame.mutable_outputs()->set_uncertainty(arguments_.output.uncertainty);
       const bool drawn = !arguments_.output.overlay.empty();
       next->frame.mutable_outputs()->set_inlier_mask(drawn);
+      next->frame.mutable_outputs()->set_visibility(arguments_.output.visibility || drawn ||
+                                                    arguments_.caller_draws);
       {
         const std::lock_guard lock(mutex_);
         unanswered_.push_back(drawn ? *next : formats::SourceFrame{{}, next->name});
@@ -80,6 +82,7 @@ class Pipeline {
   void Count(const std::string& name, const v1::FrameResult& result) {
     constexpr int kMostWarnings = 5;
     ++summary_.frames;
+    summary_.seen.Add(result);
     if (result.status() == v1::FRAME_STATUS_DROPPED) {
       ++summary_.dropped;
     } else if (result.status() != v1::FRAME_STATUS_INVALID) {
@@ -145,7 +148,8 @@ absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedSe
   LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(arguments.input));
   NoteIfCoarse(input.surface().mesh, input.request().surface().model());
   LAMINA_ASSIGN_OR_RETURN(const RunSummary summary, RunReconstruction(arguments, input, embedded));
-  if (!arguments.quiet) Print(summary.Format());
+  if (!arguments.quiet) Print(summary.Format() + summary.seen.Format());
+  for (const std::string& warning : summary.seen.Warnings(input.surface().mesh)) Warn(warning);
   if (Interrupted()) {
     Tell("note", "interrupted; the frames so far are in " + arguments.output.folder);
   } else if (summary.invalid == summary.frames) {

@@ -9,6 +9,7 @@
 
 #include "lamina/client/cli/commands.h"
 #include "lamina/client/cli/input/run_input.h"
+#include "lamina/client/cli/run/seen_summary.h"
 
 namespace lamina::cli {
 
@@ -20,6 +21,7 @@ struct RunSummary {
   std::string first_not_found;    // The reason.
   std::vector<double> server_ms;  // Of the frames that were processed.
   double seconds = 0;             // From the first frame to the last file.
+  SeenSummary seen;
 
   // "Found the surface in 9 of 10 frames ...", with a newline.
   std::string Format() const;

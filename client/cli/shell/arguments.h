@@ -63,6 +63,7 @@ struct OutputArguments {
   bool glb = false;
   double glb_scale = 1;
   bool uncertainty = false;
+  bool visibility = false;
   std::string overlay;  // "images", "video", or empty.
 };
 
@@ -72,6 +73,7 @@ struct ReconstructArguments {
   OutputArguments output;
   bool lossless = false;
   bool quiet = false;
+  bool caller_draws = false;  // Results then need their visibility, as for an overlay.
 };
 
 struct DemoArguments {

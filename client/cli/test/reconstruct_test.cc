@@ -59,8 +59,8 @@ TEST_F(ReconstructTest, ASeparateServerGivesWhatTheEmbeddedOneDoes) {
 TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
   Write("out/notes.txt", "mine");
   ASSERT_THAT(
-      Reconstruct(
-          "--frames scene/frames --max-frames 3 --ply --glb --uncertainty --overlay --out out"),
+      Reconstruct("--frames scene/frames --max-frames 3 --ply --glb --uncertainty --visibility "
+                  "--overlay --out out"),
       Succeeds());
   const formats::MeshFile rest = Must(formats::ReadMesh(Here("scene/template.obj")));
   const formats::MeshFile obj = Must(formats::ReadMesh(Here("out/000002.obj")));
@@ -71,6 +71,7 @@ TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
   EXPECT_EQ(Must(formats::ReadFile(obj.textures.at(0))), Read("scene/texture.png"));
   EXPECT_THAT(Read("out/000002.ply"), HasSubstr("property float uncertainty"));
   EXPECT_THAT(Column("out/uncertainty.csv", "uncertainty"), SizeIs(3 * rest.mesh.vertices.cols()));
+  EXPECT_THAT(Column("out/visibility.csv", "visibility"), SizeIs(3 * rest.mesh.vertices.cols()));
   EXPECT_THAT(NamesIn(Here("out")), Contains("surface.glb"));
   EXPECT_THAT(NamesIn(Here("out/overlay")), SizeIs(3));
 
@@ -81,6 +82,29 @@ TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
                           "notes.txt", "overlay.mp4", "surface.mtl", "surface.png"));
   EXPECT_FALSE(formats::IsFolder(Here("out/overlay")));
   EXPECT_EQ(cv::VideoCapture(Here("out/overlay.mp4")).get(cv::CAP_PROP_FRAME_COUNT), 2);
+}
+
+TEST_F(ReconstructTest, ACoveredPartIsToldAsGuessed) {
+  cv::Mat covered = SceneFrame(0);
+  covered.colRange(covered.cols / 2, covered.cols) = cv::Scalar::all(90);
+  ASSERT_TRUE(formats::WriteImage(Here("covered.png"), covered).ok());
+  const Outcome outcome = Reconstruct("--frames covered.png --ply --visibility --out out");
+  ASSERT_THAT(outcome, Succeeds());
+  EXPECT_THAT(outcome.out, HasSubstr("% of the surface was seen"));
+  EXPECT_THAT(outcome.err, HasSubstr("warning: much of the shape is guessed"));
+  EXPECT_NEAR(std::stod(Column("out/frames.csv", "seen_share").at(0)), 0.45, 0.25);
+
+  const std::vector<std::string> names = Column("out/visibility.csv", "visibility");
+  EXPECT_THAT(names, ::testing::IsSupersetOf({"seen", "guessed"}));
+  const std::string ply = Read("out/000000.ply");
+  ASSERT_THAT(ply, HasSubstr("property float z\nproperty uchar visibility\n"));
+  const std::string end = "end_header\n";
+  const std::string body = ply.substr(ply.find(end) + end.size());
+  const std::map<std::string, int> numbers = {{"seen", 1}, {"hidden", 2}, {"guessed", 3}};
+  for (size_t i = 0; i < names.size(); ++i) EXPECT_EQ(body.at(13 * i + 12), numbers.at(names[i]));
+
+  ASSERT_THAT(Reconstruct("--frames covered.png --ply --overlay --out out"), Succeeds());
+  EXPECT_THAT(Read("out/000000.ply"), Not(HasSubstr("visibility")));
 }
 
 TEST_F(ReconstructTest, ABadFrameGetsItsRowAndTheRunGoesOn) {
@@ -96,6 +120,8 @@ TEST_F(ReconstructTest, ABadFrameGetsItsRowAndTheRunGoesOn) {
   EXPECT_THAT(Column("out/frames.csv", "status"),
               ElementsAre("invalid", "detected", "invalid", "not_found", "invalid"));
   EXPECT_EQ(Column("out/frames.csv", "source").at(1), "'=2.jpg");
+  EXPECT_THAT(Column("out/frames.csv", "seen_share"), ElementsAre("", Not(""), "", "", ""));
+  EXPECT_THAT(Column("out/frames.csv", "depth_unknown"), ElementsAre("", "0", "", "", ""));
   EXPECT_THAT(NamesIn(Here("out")), Not(Contains("000003.obj")));
 }
 

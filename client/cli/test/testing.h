@@ -61,12 +61,21 @@ class CommandTest : public ::testing::Test {
     return Must(ScoreFolder(Here(result), Here("scene/truth.csv")));
   }
 
-  // One column of a table in which only the last column may be quoted.
+  // One column of a table. A quoted cell keeps its quotes.
   std::vector<std::string> Column(const std::string& name, const std::string& column) const {
     std::vector<std::string> cells;
     std::optional<size_t> index;
     for (const absl::string_view line : absl::StrSplit(Read(name), '\n', absl::SkipEmpty())) {
-      const std::vector<std::string> row = absl::StrSplit(line, ',');
+      std::vector<std::string> row(1);
+      bool quoted = false;
+      for (const char letter : line) {
+        if (letter == '"') quoted = !quoted;
+        if (letter == ',' && !quoted) {
+          row.emplace_back();
+        } else {
+          row.back() += letter;
+        }
+      }
       if (index) cells.push_back(row.at(*index));
       if (!index) index = std::find(row.begin(), row.end(), column) - row.begin();
     }

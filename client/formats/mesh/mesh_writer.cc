@@ -66,13 +66,15 @@ std::string FormatPly(const Points& vertices, const std::vector<Face>& faces,
       "element vertex ", vertices.cols(),
       "\nproperty float x\nproperty float y\nproperty float z\n",
       extras.uncertainty.empty() ? "" : "property float uncertainty\n",
-      extras.contact.empty() ? "" : "property uchar contact\n", "element face ", faces.size(),
+      extras.contact.empty() ? "" : "property uchar contact\n",
+      extras.visibility.empty() ? "" : "property uchar visibility\n", "element face ", faces.size(),
       "\nproperty list uchar int vertex_indices\n",
       has_uvs ? "property list uchar float texcoord\n" : "", "end_header\n");
   for (Eigen::Index i = 0; i < vertices.cols(); ++i) {
     for (const double value : vertices.col(i)) AppendBinary(out, static_cast<float>(value));
     if (!extras.uncertainty.empty()) AppendBinary(out, extras.uncertainty[i]);
     if (!extras.contact.empty()) AppendBinary(out, extras.contact[i]);
+    if (!extras.visibility.empty()) AppendBinary(out, extras.visibility[i]);
   }
   for (size_t f = 0; f < faces.size(); ++f) {
     AppendBinary<uint8_t>(out, 3);

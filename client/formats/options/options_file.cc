@@ -102,6 +102,11 @@ std::string StatusName(v1::FrameStatus status) {
   return value == nullptr ? "unknown" : ShortName(*value);
 }
 
+std::string VisibilityName(v1::Visibility visibility) {
+  const auto* value = v1::Visibility_descriptor()->FindValueByNumber(visibility);
+  return value == nullptr ? "unknown" : ShortName(*value);
+}
+
 absl::Status OptionsBuilder::Merge(const Text& text) {
   LAMINA_ASSIGN_OR_RETURN(const Node root, ParseDocument(text));
   source_ = text.name;

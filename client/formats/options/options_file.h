@@ -45,5 +45,7 @@ class OptionsBuilder {
 
 // FRAME_STATUS_NOT_FOUND becomes "not_found".
 std::string StatusName(v1::FrameStatus status);
+// VISIBILITY_SEEN becomes "seen".
+std::string VisibilityName(v1::Visibility visibility);
 
 }  // namespace lamina::formats

@@ -3,10 +3,11 @@
 from ._client import Client
 from ._connection import LaminaError
 from ._frame import Frame, Matches
-from ._result import Result, Status
+from ._result import Result, Status, Visibility
 from ._session import Session
 from ._surface import Camera, Surface
 
 __all__ = [
     "Camera", "Client", "Frame", "LaminaError", "Matches", "Result", "Session", "Status", "Surface",
+    "Visibility",
 ]

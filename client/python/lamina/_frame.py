@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from ._messages import Image, checked, fill_array, fill_image, fill_options
 
-Outputs = Collection[Literal["normals", "control_vertices", "inlier_mask", "uncertainty"]]
+Outputs = Collection[
+    Literal["normals", "control_vertices", "inlier_mask", "uncertainty", "visibility"]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The answer to one frame."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,14 @@ class Status(enum.Enum):
     NOT_FOUND = 3
     DROPPED = 4
     INVALID = 5
+
+
+class Visibility(enum.IntEnum):
+    """lamina.v1.Visibility. An array compares with it: `result.visibility == Visibility.SEEN`."""
+
+    SEEN = 1  # The image confirms the surface around the vertex.
+    HIDDEN = 2  # Turned away, behind the surface itself, or outside the image.
+    GUESSED = 3  # In view by the shape, but blank or covered.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,9 @@ class Result:
     control_vertices: NDArray[np.float32]
     inlier_mask: NDArray[np.bool_]
     uncertainty: NDArray[np.float32]
+    seen_share: float | None = None  # Of the area. None without a mesh, or from an old server.
+    depth_unknown: bool = False  # It could as well be nearer and smaller, or further and larger.
+    visibility: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
     @property
     def found(self) -> bool:
@@ -42,8 +53,8 @@ class Result:
 
 
 def read_result(message: Any) -> Result:
-    def array(field: Any, kind: type = np.float32) -> NDArray[Any]:
-        return np.fromiter(field, kind, len(field))
+    def array(values: Any, kind: type = np.float32) -> NDArray[Any]:
+        return np.fromiter(values, kind, len(values))
 
     stages = message.seconds
     return Result(
@@ -60,4 +71,7 @@ def read_result(message: Any) -> Result:
         control_vertices=array(message.control_vertices).reshape(-1, 3),
         inlier_mask=array(message.inlier_mask, np.bool_),
         uncertainty=array(message.uncertainty),
+        seen_share=message.seen_share if message.HasField("seen_share") else None,
+        depth_unknown=message.depth_unknown,
+        visibility=array(message.visibility, np.uint8),
     )

@@ -5,6 +5,8 @@ import pytest
 
 import lamina
 from flat_scene import CAMERA, SHEET, error_mm, image, matches, offset, project
+from lamina._messages import message_class
+from lamina._result import read_result
 
 
 def test_every_layout_of_an_image_gives_the_shape(client):
@@ -59,6 +61,26 @@ def test_optional_outputs_come_only_on_request(client):
     np.testing.assert_allclose(result.normals[:, 2], -1, atol=0.01)
     assert result.uncertainty.shape == (99,)
     assert result.seconds["total"] >= result.seconds["solve"] > 0
+
+
+def test_a_covered_part_is_guessed(client):
+    covered = image(0)
+    covered[:, 280:] = 90
+    with client.session(SHEET, CAMERA) as session:
+        whole = session.process(image(0))
+        part = session.process(covered, outputs=["visibility"])
+    assert whole.seen_share > 0.7 and not whole.depth_unknown and whole.visibility.shape == (0,)
+    assert 0.3 < part.seen_share < 0.75
+    grid = part.visibility.reshape(9, 11)
+    assert np.all(grid[2:7, 2:5] == lamina.Visibility.SEEN)
+    assert np.all(grid[:, 9:] == lamina.Visibility.GUESSED)
+
+
+def test_an_old_servers_result_has_no_share_seen():
+    message = message_class("FrameResult")(status=lamina.Status.TRACKED.value)
+    assert read_result(message).seen_share is None
+    message.seen_share = 0
+    assert read_result(message).seen_share == 0
 
 
 def test_the_result_of_a_scan_of_400000_vertices_arrives(client):
