@@ -2,5 +2,5 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 
 lamina_benchmark(speed
-  SOURCES speed_bench.cc
+  SOURCES isolated_cost.cc speed_bench.cc
   LINK lamina_trials lamina_parsers PkgConfig::turbojpeg)

@@ -1,15 +1,20 @@
 // The cost of a frame on one core. scripts/bench holds the counters to their targets.
 //
-// Usage: speed_bench [benchmark flags] [SCENES]. SCENES holds the folders kinect-paper-video, sheet
-// and dome; without it, generated scenes of the same sizes stand in for them.
+// Usage: speed_bench [benchmark flags] [SCENES]. SCENES holds the folders kinect-paper-video,
+// creased-video, cloth-video, sheet and dome; without it, generated scenes of the same sizes stand
+// in for them.
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
 #include <turbojpeg.h>
 
+#include <algorithm>
+#include <cmath>
 #include <ctime>
 #include <functional>
+#include <limits>
 #include <numeric>
 
+#include "lamina/client/bench/isolated_cost.h"
 #include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/client/formats/mesh/mesh_file.h"
 #include "lamina/client/formats/points/point_tables.h"
@@ -23,6 +28,9 @@ using formats::Path;
 using synth::ShapeKind;
 using Jpeg = std::vector<uint8_t>;
 
+constexpr int kPlays = 3;
+constexpr int kStandInFrames = 60;
+
 Path scenes;
 
 Jpeg ReadBytes(const Path& path) {
@@ -32,6 +40,14 @@ Jpeg ReadBytes(const Path& path) {
 
 Camera ReadCamera(const Path& scene) {
   return formats::ParseCamera(formats::ReadText(scene / "camera.yaml").value()).value();
+}
+
+std::vector<Jpeg> ReadFrames(const Path& scene) {
+  const std::vector<Path> paths = formats::ListFiles(scene / "frames").value();
+  std::vector<Jpeg> frames;
+  frames.reserve(paths.size());
+  for (const Path& path : paths) frames.push_back(ReadBytes(path));
+  return frames;
 }
 
 // Of this thread's CPU time, so that other programs disturb it less.
@@ -127,13 +143,67 @@ void TrackedFrame(benchmark::State& state) {
   const Path scene = scenes / "kinect-paper-video";
   const Jpeg photo = ReadBytes(scene / "reference.png");
   const Camera camera = ReadCamera(scene);
-  std::vector<Jpeg> frames;
-  const std::vector<Path> paths = formats::ListFiles(scene / "frames").value();
-  frames.reserve(paths.size());
-  for (const Path& path : paths) frames.push_back(ReadBytes(path));
   const TemplateSource source{formats::ReadMesh(scene / "template.obj").value().mesh,
                               AppearanceSource{synth::ViewOf(photo), PhotoMapping{camera}}};
-  TimeVideo(state, *MakeTracker(source, camera), frames);
+  TimeVideo(state, *MakeTracker(source, camera), ReadFrames(scene));
+}
+
+// Each iteration plays the frames forward with a new tracker, and each frame after the first counts
+// with its least time: noise only ever adds, and would otherwise decide the percentile.
+void TimePlays(benchmark::State& state, const TemplateSource& source, const Camera& camera,
+               const std::vector<Jpeg>& frames) {
+  std::vector<float> times(frames.size() - 1, std::numeric_limits<float>::infinity());
+  std::vector<float> units = times;
+  double found = 0;
+  for ([[maybe_unused]] auto _ : state) {
+    const auto tracker = MakeTracker(source, camera);
+    benchmark::DoNotOptimize(tracker->Process(synth::ViewOf(frames[0])));
+    for (size_t i = 0; i < times.size(); ++i) {
+      FrameResult result;
+      const auto process = [&] { result = tracker->Process(synth::ViewOf(frames[i + 1])).value(); };
+      units[i] = std::min(units[i], Milliseconds(DecodeUnitFrame));
+      times[i] = std::min(times[i], Milliseconds(process));
+      found += result.status != FrameStatus::kNotFound;
+    }
+  }
+  std::ranges::sort(times);
+  const auto p99_rank = static_cast<size_t>(std::ceil(0.99 * times.size()));
+  state.counters = {{"found", found / (state.iterations() * times.size())},
+                    {"mean_ms", std::reduce(times.begin(), times.end()) / times.size()},
+                    {"p99_ms", times[p99_rank - 1]},
+                    {"D_ms", MedianOf(units)}};
+}
+
+void PlayPaper(benchmark::State& state) {
+  if (scenes.empty()) {
+    const synth::Video video(synth::Scene({.vertex_count = 81}));
+    return TimePlays(state, {video.scene().mesh(), video.TextureSource()}, video.scene().camera(),
+                     Film(video, kStandInFrames));
+  }
+  const Path scene = scenes / "kinect-paper-video";
+  const Jpeg photo = ReadBytes(scene / "reference.png");
+  const Camera camera = ReadCamera(scene);
+  const TemplateSource source{formats::ReadMesh(scene / "template.obj").value().mesh,
+                              AppearanceSource{synth::ViewOf(photo), PhotoMapping{camera}}};
+  TimePlays(state, source, camera, ReadFrames(scene));
+}
+
+void PlayFolds(benchmark::State& state, const char* name, synth::Deformation stand_in) {
+  if (scenes.empty()) {
+    // Folds need a denser mesh to be rendered than a user would bring.
+    const synth::Video video(synth::Scene(
+        {.vertex_count = 5000, .deformation = stand_in, .camera = synth::MakeCamera(800, 600)}));
+    const synth::Shape sheet = synth::MakeShape(ShapeKind::kSheet, 700);
+    const AppearanceSource texture{synth::ViewOf(video.texture()),
+                                   TextureMapping{sheet.corner_uvs}};
+    return TimePlays(state, {sheet.mesh, texture}, video.scene().camera(),
+                     Film(video, kStandInFrames));
+  }
+  const Path scene = scenes / name;
+  const Jpeg image = ReadBytes(scene / "texture.png");
+  const formats::MeshFile file = formats::ReadMesh(scene / "template.obj").value();
+  const AppearanceSource texture{synth::ViewOf(image), TextureMapping{file.corner_uvs}};
+  TimePlays(state, {file.mesh, texture}, ReadCamera(scene), ReadFrames(scene));
 }
 
 void Independent(benchmark::State& state, const char* name, ShapeKind stand_in, int inliers) {
@@ -179,7 +249,26 @@ void Precompute(benchmark::State& state) {
   state.counters["peak_mb"] = usage.ru_maxrss / 1024.0;
 }
 
+void OpenTexturedScan(benchmark::State& state) {
+  const synth::Shape scan = synth::MakeShape(ShapeKind::kDome, state.range(0));
+  const Jpeg image =
+      synth::EncodeJpeg(synth::MakeTexture(synth::TextureKind::kRich, {2048, 2048}, 1));
+  const TemplateSource source{
+      scan.mesh, AppearanceSource{synth::ViewOf(image), TextureMapping{scan.corner_uvs}}};
+  for ([[maybe_unused]] auto _ : state) {
+    const IsolatedCost cost = MeasureInChild([&] {
+      const auto surface = SurfaceTemplate::Create(source).value();
+      benchmark::DoNotOptimize(Tracker::Create(surface, synth::MakeCamera()).value());
+    });
+    state.counters = {{"seconds", cost.cpu_seconds}, {"peak_mb", cost.peak_mb}};
+  }
+}
+
 BENCHMARK(TrackedFrame)->Iterations(1);
+BENCHMARK(PlayPaper)->Iterations(kPlays);
+BENCHMARK_CAPTURE(PlayFolds, creased, "creased-video", synth::Deformation::kCreases)
+    ->Iterations(kPlays);
+BENCHMARK_CAPTURE(PlayFolds, cloth, "cloth-video", synth::Deformation::kDrape)->Iterations(kPlays);
 BENCHMARK_CAPTURE(Independent, sheet, "sheet", ShapeKind::kSheet, 300)->Iterations(3);
 BENCHMARK_CAPTURE(Independent, dome, "dome", ShapeKind::kDome, 400)->Iterations(3);
 BENCHMARK_CAPTURE(TimeGeneratedMatches, warm, ShapeKind::kSheet, 99, 300, false)->Iterations(3);
@@ -199,6 +288,8 @@ BENCHMARK_CAPTURE(TimeGeneratedVideo, cloth_4k, ShapeKind::kCloth, 1000, 3840, 2
 BENCHMARK(Recover)->Iterations(1);
 BENCHMARK(Absent)->Iterations(1);
 BENCHMARK(Precompute)->Arg(270)->Arg(2700)->Arg(20000)->Iterations(1);
+// After Precompute, whose peak memory is the whole process's.
+BENCHMARK(OpenTexturedScan)->Arg(400000)->Iterations(1);
 
 }  // namespace
 }  // namespace lamina
