@@ -4,8 +4,8 @@
 #include <Eigen/Core>
 #include <array>
 
-#include "lamina/core/model/surface_model.h"
 #include "lamina/core/align/thresholds.h"
+#include "lamina/core/model/surface_model.h"
 
 namespace lamina {
 
@@ -16,7 +16,8 @@ class DepthMap {
 
   // Whether another part of the surface is clearly in front of `position`.
   bool Hides(const Eigen::Vector3f& position) const {
-    return DepthOn(position.head<2>() / position.z()) < position.z() - thresholds::patch::kHidingMargin;
+    return DepthOn(position.head<2>() / position.z()) <
+           position.z() - thresholds::patch::kHidingMargin;
   }
   // Whether the surface is anywhere on this ray.
   bool Covers(const Eigen::Vector2f& ray) const { return DepthOn(ray) < INFINITY; }

@@ -1,10 +1,10 @@
 #include "lamina/core/align/patch_matcher.h"
 
 #include <Eigen/LU>
+#include <algorithm>
 
 #include "lamina/core/align/patch_alignment.h"
 #include "lamina/core/align/thresholds.h"
-#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 namespace {
@@ -12,24 +12,32 @@ namespace {
 // Whether the patch shows its front, at an angle at which the frame still resolves it.
 bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
   const float area = warp.slope.determinant() * (patch.mirrored ? -1 : 1);
-  return area > TUNE(aspect, 0.17) * warp.slope.squaredNorm();
+  return area > thresholds::patch::kLeastAspect * warp.slope.squaredNorm();
 }
 
-}  // namespace
+struct PatchMatcher {
+  const SurfaceModel& model;
+  const Positions& vertices;
+  const DepthMap& depths;
+  const Camera& camera;
+  const GreyImage& image;
+  const MatchSettings& settings;
+  float radius;  // Of the level's patches on the surface.
 
-void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
-                  const Camera& camera, const GreyImage& image, const MatchSettings& settings,
-                  PatchMatches& matches) {
-  matches.observations.clear();
-  matches.missed.clear();
-  matches.greys.clear();
-  matches.in_view = 0;
-  matches.likeness = 0;
-  const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
-  for (size_t i = 0; i < count + (settings.near_folds ? level.fold_patches.size() : 0); ++i) {
-    const Patch& patch = i < count ? level.patches[i * level.patches.size() / count] : level.fold_patches[i - count];
-    const Eigen::Vector3f center = PositionOf(patch.anchors[0], model.faces, vertices);
-    if (!(center.z() > 0) || depths.Hides(center)) continue;
+  // Leaves the patch out where the shape's curvature is below `least_curvature`.
+  void Match(const Patch& patch, float least_curvature, PatchMatches& matches) const {
+    using namespace thresholds::patch;
+    std::array<Eigen::Vector3f, 5> anchors;
+    for (size_t k = 0; k < anchors.size(); ++k) {
+      anchors[k] = PositionOf(patch.anchors[k], model.faces, vertices);
+    }
+    const Eigen::Vector3f& center = anchors[0];
+    const float sag = std::sqrt((anchors[1] + anchors[2] - 2 * center).squaredNorm() +
+                                (anchors[3] + anchors[4] - 2 * center).squaredNorm());
+    const auto hidden = [&](const Eigen::Vector3f& anchor) {
+      return !(anchor.z() > 0) || depths.Hides(anchor);
+    };
+    if (sag < least_curvature * radius * radius || std::ranges::any_of(anchors, hidden)) return;
 
     // Within a patch, the lens is as good as linear.
     const Eigen::Vector2f ray = center.head<2>() / center.z();
@@ -37,41 +45,53 @@ void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Posi
         camera.PixelJacobian(ray.cast<double>()).cast<float>() / image.reduction;
     std::array<Eigen::Vector2f, 5> pixels;
     pixels[0] = image.FromFull(camera.PixelFromNormalized(ray.cast<double>())).cast<float>();
-    std::array<Eigen::Vector3f, 5> positions = {center};
-    bool hidden = false;
     for (size_t k = 1; k < pixels.size(); ++k) {
-      const Eigen::Vector3f position = positions[k] = PositionOf(patch.anchors[k], model.faces, vertices);
-      hidden = hidden || (TUNE(hideall, 1) && depths.Hides(position));
-      pixels[k] = pixels[0] + pixels_per_ray * (position.head<2>() / position.z() - ray);
+      pixels[k] = pixels[0] + pixels_per_ray * (anchors[k].head<2>() / anchors[k].z() - ray);
     }
-    const float sag = std::sqrt((positions[1] + positions[2] - 2 * center).squaredNorm() + (positions[3] + positions[4] - 2 * center).squaredNorm());
-    const float turn = sag / (kPatchRadius * level.spacing);
-    if (i >= count && turn < TUNE(foldk, 3) * kPatchRadius * level.spacing) continue;
-    if (hidden || turn > TUNE(maxturn, 9)) continue;
     const PatchWarp warp = PatchWarp::Through(pixels);
-    if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) continue;
+    if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) return;
 
     ++matches.in_view;
+    const MeshPoint& point = patch.anchors[0];
     std::optional<PatchTexture> streaked;
     if (settings.exposure > 0) {
-      const Eigen::Vector2f streak = settings.exposure * warp.slope.inverse() * pixels_per_ray *
-                                     ((*settings.motion)(Eigen::all, model.faces[patch.anchors[0].facet]) * patch.anchors[0].barycentric);
+      const Eigen::Vector2f motion =
+          (*settings.motion)(Eigen::all, model.faces[point.facet]) * point.barycentric;
+      const Eigen::Vector2f streak =
+          settings.exposure * warp.slope.inverse() * pixels_per_ray * motion;
       if (streak.squaredNorm() > 1) streaked = StreakedTexture(patch.surround, streak);
     }
-    const PatchTexture& texture = streaked ? *streaked : patch.texture;
-    if (const auto aligned = AlignPatch(image.pixels, texture, warp, settings.precision)) {
-      matches.greys.emplace_back(patch.grey, aligned->grey);
-      matches.likeness += aligned->likeness;
-      matches.observations.push_back(
-          {patch.anchors[0],
-           ray + pixels_per_ray.inverse() * (aligned->center - warp.center),
-           pixels_per_ray.transpose() * aligned->information * pixels_per_ray});
-      Eigen::Matrix2f& information = matches.observations.back().information;
-      const float error = TUNE(sagerr, 0.3) * sag / center.z();
-      information = (Eigen::Matrix2f::Identity() + error * error * information).inverse() * information;
-    } else {
-      matches.missed.push_back(patch.anchors[0]);
-    }
+    const auto aligned =
+        AlignPatch(image.pixels, streaked ? *streaked : patch.texture, warp, settings.precision);
+    if (!aligned) return matches.missed.push_back(point);
+    matches.likeness += aligned->likeness;
+    matches.greys.emplace_back(patch.grey, aligned->grey);
+    matches.observations.push_back(
+        {point, ray + pixels_per_ray.inverse() * (aligned->center - warp.center),
+         pixels_per_ray.transpose() * aligned->information * pixels_per_ray});
+    AddError(kErrorPerSag * sag / center.z(), matches.observations.back());
+  }
+};
+
+}  // namespace
+
+void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices,
+                  const DepthMap& depths, const Camera& camera, const GreyImage& image,
+                  const MatchSettings& settings, PatchMatches& matches) {
+  matches.observations.clear();
+  matches.missed.clear();
+  matches.greys.clear();
+  matches.in_view = 0;
+  matches.likeness = 0;
+  const PatchMatcher matcher{
+      model, vertices, depths, camera, image, settings, kPatchRadius * level.spacing};
+  const size_t count = std::min<size_t>(level.patches.size(), settings.most_patches);
+  for (size_t i = 0; i < count; ++i) {
+    matcher.Match(level.patches[i * level.patches.size() / count], 0, matches);
+  }
+  if (!settings.near_folds) return;
+  for (const Patch& patch : level.fold_patches) {
+    matcher.Match(patch, thresholds::patch::kFoldCurvature, matches);
   }
 }
 

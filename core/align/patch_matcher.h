@@ -34,12 +34,14 @@ struct MatchSettings {
   // shutter was open.
   const Eigen::Matrix2Xf* motion = nullptr;
   float exposure = 0;
-  bool near_folds = false;  // Whether the fold patches are tried too, where the shape bends tightly.
+  bool near_folds =
+      false;  // Whether the fold patches are tried too, where the shape bends tightly.
 };
 
-// Leaves out patches that face away, are hidden by the surface itself or reach out of the image.
-void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices, const DepthMap& depths,
-                  const Camera& camera, const GreyImage& image, const MatchSettings& settings,
-                  PatchMatches& matches);
+// Leaves out patches that face away, of which the surface hides a part, or that reach out of the
+// image.
+void MatchPatches(const SurfaceModel& model, const PatchLevel& level, const Positions& vertices,
+                  const DepthMap& depths, const Camera& camera, const GreyImage& image,
+                  const MatchSettings& settings, PatchMatches& matches);
 
 }  // namespace lamina

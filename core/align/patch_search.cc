@@ -6,7 +6,6 @@
 
 #include "lamina/core/align/thresholds.h"
 #include "lamina/core/solve/shift.h"
-#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 namespace {
@@ -26,7 +25,7 @@ PatchSearch::PatchSearch(const SurfaceModel& model, std::span<const PatchLevel> 
   const Eigen::Matrix2d pixels_per_ray = camera.PixelJacobian(center.hnormalized());
   rays_per_unit_ = 1 / center.z();
   pixels_per_unit_ = rays_per_unit_ * std::sqrt(std::abs(pixels_per_ray.determinant()));
-  while (finest_ + 1 < std::ssize(levels_) && SpacingPx(finest_) < TUNE(spx, 1.2)) ++finest_;
+  while (finest_ + 1 < std::ssize(levels_) && SpacingPx(finest_) < kLeastSpacingPx) ++finest_;
 }
 
 absl::Status PatchSearch::Decode(const Positions& vertices) const {
@@ -80,11 +79,9 @@ float PatchSearch::FindExposure(const Positions& vertices, float distance) {
 
 void PatchSearch::AllowForModelError() {
   const float roughness = 1 - model_.fine.back().fidelity;
-  const float error = rays_per_unit_ * (TUNE(merr, kModelError) + kWrinkleError * roughness * roughness);
+  const float error = rays_per_unit_ * (kModelError + kWrinkleError * roughness * roughness);
   for (Observation& observation : matches_.observations) {
-    Eigen::Matrix2f& information = observation.information;
-    information =
-        (Eigen::Matrix2f::Identity() + error * error * information).inverse() * information;
+    AddError(error, observation);
   }
 }
 

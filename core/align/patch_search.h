@@ -19,8 +19,10 @@ class PatchSearch {
   absl::Status Decode(const Positions& vertices) const;
 
   // Shifts `vertices` in the image by what the levels up to `octaves` coarser than the finest find,
-  // then matches the finest. `last_vertices`, unless null, tell the direction of motion blur.
-  const PatchMatches& Run(int octaves, const Positions* last_vertices, bool near_folds, Positions& vertices);
+  // then matches the finest. `last_vertices`, unless null, tell the direction of motion blur. See
+  // MatchSettings for `near_folds`.
+  const PatchMatches& Run(int octaves, const Positions* last_vertices, bool near_folds,
+                          Positions& vertices);
 
   // Of the shape that the last Run began with.
   const DepthMap& depths() const { return depths_; }

@@ -7,8 +7,6 @@
 #include <opencv2/imgproc.hpp>
 #include <optional>
 
-#include "lamina/core/geometry/tune.h"
-
 namespace lamina {
 namespace {
 
@@ -82,7 +80,10 @@ class BlurredImage {
 class PatchMaker {
  public:
   PatchMaker(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model)
-      : appearance_(appearance), mesh_(mesh), model_(model), pixels_per_length_(appearance.facet_count()) {
+      : appearance_(appearance),
+        mesh_(mesh),
+        model_(model),
+        pixels_per_length_(appearance.facet_count()) {
     double area = 0;
     double pixels = 0;
     for (int facet = 0; facet < appearance.facet_count(); ++facet) {
@@ -115,8 +116,10 @@ class PatchMaker {
     for (double spacing = std::max(kFinestSpacing, 1 / size_px_);
          spacing * kPatchSide < kWidestPatch; spacing *= std::numbers::sqrt2) {
       const BlurredImage image(appearance_.image(), spacing * size_px_);
-      levels.push_back({static_cast<float>(spacing * size_ / unit), MakePatches(image, spacing, 0)});
-      if (spacing * kPatchSide < kWidestFoldPatch) levels.back().fold_patches = MakePatches(image, spacing, 0.5);
+      levels.push_back(
+          {static_cast<float>(spacing * size_ / unit), MakePatches(image, spacing, 0)});
+      if (spacing * kPatchSide < kWidestFoldPatch)
+        levels.back().fold_patches = MakePatches(image, spacing, 0.5);
     }
     return levels;
   }
@@ -136,7 +139,7 @@ class PatchMaker {
   // One for each cell of a grid: of nine places in it, the valid one with the most contrast.
   std::vector<Patch> MakePatches(const BlurredImage& image, double spacing, double shift) const {
     // Where facets share a part of a texture, the grid still need not be finer than for the image.
-    const double cell = std::clamp(spacing * kPatchSide, 1.0 / TUNE(cell, 25), kLargestCell) *
+    const double cell = std::clamp(spacing * kPatchSide, kSmallestCell, kLargestCell) *
                         std::min(size_px_, std::sqrt(appearance_.image().total()));
     std::vector<Patch> patches;
     std::vector<Candidate> candidates;
@@ -145,8 +148,8 @@ class PatchMaker {
         candidates.clear();
         for (int place = 0; place < 9; ++place) {
           const auto [down, across] = std::div(place, 3);
-          const Eigen::Vector2d center =
-              cell * Eigen::Vector2d(column + shift + (across + 0.5) / 3, row + shift + (down + 0.5) / 3);
+          const Eigen::Vector2d center = cell * Eigen::Vector2d(column + shift + (across + 0.5) / 3,
+                                                                row + shift + (down + 0.5) / 3);
           const std::optional<SurfacePoint> point = appearance_.PointAt(center);
           if (!point || pixels_per_length_[point->facet].isZero(0)) continue;
           const Eigen::Matrix2d axes = spacing * size_ * pixels_per_length_[point->facet];
@@ -205,7 +208,8 @@ class PatchMaker {
     };
     const PatchSamples samples = image.Sample(candidate.center, candidate.axes);
     patch.grey = MeanOf(samples);
-    const std::optional<PatchTexture> texture = MakePatchTexture(samples, derivative(0), derivative(1));
+    const std::optional<PatchTexture> texture =
+        MakePatchTexture(samples, derivative(0), derivative(1));
     if (!texture) return false;
     patch.texture = *texture;
     patch.surround = image.Surround(candidate.center, candidate.axes);
@@ -222,7 +226,8 @@ class PatchMaker {
 
 }  // namespace
 
-std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model) {
+std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh,
+                                        const SurfaceModel& model) {
   return PatchMaker(appearance, mesh, model).MakeLevels();
 }
 

@@ -31,6 +31,7 @@ struct PatchLevel {
 
 // The finest first, each with √2 times the spacing of the one before. A level has at most about 600
 // patches, spread evenly over what has texture. `appearance` is of the mesh `mesh` was made from.
-std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh, const SurfaceModel& model);
+std::vector<PatchLevel> MakePatchLevels(const Appearance& appearance, const CleanMesh& mesh,
+                                        const SurfaceModel& model);
 
 }  // namespace lamina

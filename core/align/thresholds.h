@@ -26,6 +26,11 @@ inline constexpr float kIndependentSamples = 15;
 // further would trade the surface's lengths, and so its depth, for a closer fit.
 inline constexpr float kModelError = 3e-4F;
 inline constexpr float kWrinkleError = 2e-3F;
+// A patch across a fold is off by this share of how far the shape sags under it: the mesh rounds a
+// crease, and the light changes there.
+inline constexpr float kErrorPerSag = 0.6F;
+// From this curvature on, in the model's unit, the patches are twice as dense.
+inline constexpr float kFoldCurvature = 3;
 // A coarse level guides the mesh if this many patches match, and one in so many of those in view.
 // Fewer are more likely chance.
 inline constexpr int kLeastGuides = 4;

@@ -1,1 +1,3 @@
-lamina_library(find SOURCES follower.cc image_search.cc PUBLIC lamina_prepare)
+lamina_library(find
+  SOURCES folds.cc follower.cc frame_fitter.cc image_search.cc
+  PUBLIC lamina_prepare)

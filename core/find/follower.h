@@ -1,6 +1,4 @@
 // Brings a guessed shape into register with a frame, and checks the result against the frame.
-//
-// Every patch is compared with the template, never with an earlier frame, so nothing can drift.
 #pragma once
 
 #include <absl/status/statusor.h>

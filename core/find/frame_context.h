@@ -5,17 +5,24 @@
 
 #include "lamina/core/decode/frame_pyramid.h"
 #include "lamina/core/find/stage_seconds.h"
-#include "lamina/core/prepare/template_parts.h"
-#include "lamina/core/solve/fit.h"
 #include "lamina/core/outline/outline_search.h"
+#include "lamina/core/prepare/template_parts.h"
+#include "lamina/core/shading/shading.h"
+#include "lamina/core/solve/fit.h"
 
 namespace lamina {
+
+// What a stream has learnt about its scene.
+struct Beliefs {
+  BorderBeliefs border;
+  LightBelief light;
+};
 
 struct FrameContext {
   const TemplateParts& parts;
   const Camera& camera;
   const Problem& problem;
-  const BorderBeliefs& beliefs;
+  const Beliefs& beliefs;
   FramePyramid& frame;
   ScaleSpace& scale_space;
   StageSeconds& seconds;
@@ -26,6 +33,7 @@ struct Sighted {
   Fit fit;
   std::vector<Observation> observations;
   OutlineMatches outline = {};
+  ShadingMatches shading = {};
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
 };

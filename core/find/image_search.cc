@@ -27,7 +27,8 @@ absl::StatusOr<std::vector<Observation>> DetectKeypoints(const FrameContext& con
        context.parts.detector->Detect(image.pixels, request, context.scale_space)) {
     const std::optional<SurfacePoint> point = context.parts.clean.PointFromInput(match.point);
     if (!point) continue;
-    if (auto observation = Observe(context.parts.ModelPointOf(*point), image.ToFull(match.pixel), context.camera)) {
+    if (auto observation = Observe(context.parts.ModelPointOf(*point), image.ToFull(match.pixel),
+                                   context.camera)) {
       observation->information /= image.reduction * image.reduction;
       observations.push_back(*observation);
     }
@@ -45,7 +46,10 @@ absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const Image
     return absl::NotFoundError(
         absl::StrCat("the detector's keypoints: ", start.status().message()));
   }
-  return Follow(context, {.vertices = start->vertices, .level = start->level, .last = search.last.vertices.size() != 0 ? &search.last : nullptr, .jumped = true});
+  return Follow(context, {.vertices = start->vertices,
+                          .level = start->level,
+                          .last = search.last.vertices.size() != 0 ? &search.last : nullptr,
+                          .jumped = true});
 }
 
 }  // namespace
@@ -53,7 +57,8 @@ absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const Image
 absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
                                     const ImageSearch& search) {
   using namespace thresholds::frame;
-  const float good_share = std::max(kSuddenDrop * search.last_share, search.turn % kFramesBetweenOpinions == 0 ? kPoorShare : 0);
+  const float good_share = std::max(kSuddenDrop * search.last_share,
+                                    search.turn % kFramesBetweenOpinions == 0 ? kPoorShare : 0);
   absl::StatusOr<Sighted> best = absl::NotFoundError("");
   const auto consider = [&](absl::StatusOr<Sighted> candidate) {
     const bool better =
@@ -66,7 +71,10 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
   };
   for (const Positions* guess : {&search.predicted, &search.last.vertices}) {
     if (guess->size() == 0) continue;
-    absl::StatusOr<Sighted> followed = Follow(context, {.vertices = *guess, .level = search.last.level, .last = &search.last, .turn = search.turn});
+    absl::StatusOr<Sighted> followed = Follow(context, {.vertices = *guess,
+                                                        .level = search.last.level,
+                                                        .last = &search.last,
+                                                        .turn = search.turn});
     if (followed.ok()) followed->fit.tracked = true;
     if (consider(std::move(followed))) return best;
   }

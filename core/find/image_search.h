@@ -12,7 +12,7 @@ struct ImageSearch {
   const Shape& last;
   Positions predicted = {};
   float last_share = 1;  // The confirmed share of the frame before.
-  int turn = 0;  // See SolveRequest.
+  int turn = 0;          // See SolveRequest.
   DetectRequest detection = {};
 };
 

@@ -14,9 +14,25 @@ inline constexpr float kLeastAlignedShare = kLeastShare / 2;
 // this share, nor after a pass that gained less than the second.
 inline constexpr float kAmpleShare = 0.85F;
 inline constexpr float kWorthwhileGain = 0.03F;
+inline constexpr int kMostPasses = 4;
+inline constexpr int kMostPassesAfterJump = 6;
+// The shape is fitted again while this many points of the outline are found beside it, and their
+// number falls, up to so many times.
+inline constexpr int kLeastUnreached = 6;
+inline constexpr int kMostOutlineRounds = 5;
+// Every so many frames the whole border is looked at, to learn which parts of it are edges.
+inline constexpr int kFramesBetweenLessons = 4;
+// Below the ample share, other shapes are tried for the part whose print is absent: if it has this
+// many patches, and if they move a vertex by this much, in the model's unit.
+inline constexpr int kLeastAbsentPatches = 30;
+inline constexpr float kLeastChange = 0.03F;
+// Such a shape wins with this many more patches and points of the outline. A patch that is no
+// longer absent counts for less than one that is found, since something may be in front of it.
+inline constexpr int kConvincingSupport = 8;
+inline constexpr float kAbsenceWeight = 0.5F;
 // Detection gives a second opinion if the share falls below this part of the last frame's, which is
-// more often a part that slipped than one that was covered, or, every so many frames, if it is below the
-// second.
+// more often a part that slipped than one that was covered, or, every so many frames, if it is
+// below the second.
 inline constexpr float kSuddenDrop = 0.7F;
 inline constexpr float kPoorShare = 0.4F;
 inline constexpr int kFramesBetweenOpinions = 4;

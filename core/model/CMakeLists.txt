@@ -5,4 +5,6 @@ lamina_library(model
   PUBLIC lamina_geometry
   PRIVATE lamina_remesh)
 
-lamina_test(model SOURCES regularizer_test.cc surface_model_test.cc LINK lamina_model lamina_synth)
+lamina_test(model
+  SOURCES embedding_test.cc regularizer_test.cc surface_model_test.cc
+  LINK lamina_model lamina_synth)

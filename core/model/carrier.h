@@ -24,8 +24,9 @@ inline Eigen::Vector3f AreaNormal(const Face& face, const Positions& vertices) {
 
 Eigen::Vector3f UnitNormal(const Face& face, const Positions& vertices);
 
-[[gnu::always_inline]] inline Eigen::Vector3f PositionOn(const Face& face, const Eigen::Vector3f& barycentric,
-                                  float height, const Positions& vertices) {
+[[gnu::always_inline]] inline Eigen::Vector3f PositionOn(const Face& face,
+                                                         const Eigen::Vector3f& barycentric,
+                                                         float height, const Positions& vertices) {
   Eigen::Vector3f position = barycentric[0] * vertices.col(face[0]) +
                              barycentric[1] * vertices.col(face[1]) +
                              barycentric[2] * vertices.col(face[2]);

@@ -32,7 +32,7 @@ absl::StatusOr<std::vector<int>> GivenControls(const CleanMesh& clean,
 }
 
 absl::StatusOr<std::vector<int>> PlaceControls(const CleanMesh& clean, bool planar,
-                                                const ModelOptions& options) {
+                                               const ModelOptions& options) {
   const Points& vertices = clean.mesh().vertices;
   const int vertex_count = vertices.cols();
   int count = options.control_count;
@@ -91,7 +91,8 @@ std::vector<int> EvenControls(const Points& vertices, const std::vector<Edge>& e
   return controls;
 }
 
-absl::StatusOr<std::vector<int>> ChooseControls(const CleanMesh& clean, bool planar, const ModelOptions& options) {
+absl::StatusOr<std::vector<int>> ChooseControls(const CleanMesh& clean, bool planar,
+                                                const ModelOptions& options) {
   LAMINA_ASSIGN_OR_RETURN(std::vector<int> controls, PlaceControls(clean, planar, options));
   if (AsksForControls(options)) LAMINA_RETURN_IF_ERROR(CheckSpan(clean.mesh(), controls, planar));
   return controls;

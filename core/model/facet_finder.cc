@@ -26,7 +26,9 @@ inline MeshPoint FacetFinder::PointOn(int facet, const Eigen::Vector3f& position
   const Eigen::Vector4f local =
       facets_[facet].coordinates * Eigen::Vector4f(position.x(), position.y(), position.z(), 1);
   constexpr float kRounding = 1e-6F;  // A flat surface then needs no normals.
-  return {facet, {1 - local[1] - local[2], local[1], local[2]}, std::abs(local[3]) < kRounding ? 0 : local[3]};
+  return {facet,
+          {1 - local[1] - local[2], local[1], local[2]},
+          std::abs(local[3]) < kRounding ? 0 : local[3]};
 }
 
 inline float FacetFinder::SquaredDistance(const MeshPoint& point) const {

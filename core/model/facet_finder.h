@@ -23,8 +23,8 @@ class FacetFinder {
 
  private:
   struct Facet {
-    Eigen::Matrix4f coordinates;    // From (position, 1) to the barycentric ones and the height.
-    std::array<int, 3> neighbors;   // Opposite each corner; -1 at a border.
+    Eigen::Matrix4f coordinates;   // From (position, 1) to the barycentric ones and the height.
+    std::array<int, 3> neighbors;  // Opposite each corner; -1 at a border.
     float size;
   };
 

@@ -25,7 +25,14 @@ void DescribeAtRest(const Positions& rest, Hinge& hinge) {
     const Eigen::Vector3f offset = rest.col(hinge.vertices[i]) - origin;
     moment += hinge.weights[i] * offset * offset.transpose();
   }
-  hinge.response = {moment(0, 0) / 2, moment(0, 1), moment(0, 2), moment(1, 1) / 2, moment(1, 2), moment(2, 2) / 2, 0, 0};
+  hinge.response = {moment(0, 0) / 2,
+                    moment(0, 1),
+                    moment(0, 2),
+                    moment(1, 1) / 2,
+                    moment(1, 2),
+                    moment(2, 2) / 2,
+                    0,
+                    0};
 }
 
 }  // namespace

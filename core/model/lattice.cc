@@ -26,7 +26,8 @@ void MarkBias(const Mesh& mesh, Lattice& lattice) {
     if (edge.facets.size() == 1) grain += fourfold(edge.vertices[0], edge.vertices[1]);
   }
   for (Link& link : lattice.links) {
-    link.on_bias = std::real(fourfold(lattice.vertices[link.from], lattice.vertices[link.to]) / grain) < 0;
+    link.on_bias =
+        std::real(fourfold(lattice.vertices[link.from], lattice.vertices[link.to]) / grain) < 0;
   }
 }
 
@@ -37,7 +38,9 @@ Eigen::ArrayXf TurnsAlongLinks(const Lattice& lattice, const Positions& nodes) {
   Eigen::ArrayXf turns(std::ssize(lattice.links));
   for (int i = 0; i < turns.size(); ++i) {
     const Link& link = lattice.links[i];
-    turns[i] = (normals.col(link.to) - normals.col(link.from)).dot(nodes.col(link.to) - nodes.col(link.from)) / link.length;
+    turns[i] = (normals.col(link.to) - normals.col(link.from))
+                   .dot(nodes.col(link.to) - nodes.col(link.from)) /
+               link.length;
   }
   return turns;
 }
@@ -64,7 +67,8 @@ Lattice WholeLattice(const Mesh& mesh, const std::vector<Edge>& edges, std::vect
     const double weight = std::min(area, 4.0 * length * length) / total_area;
     lattice.links.push_back({node_of[a], node_of[b], length, static_cast<float>(weight)});
   }
-  const Eigen::ArrayXf turns = TurnsAlongLinks(lattice, mesh.vertices(Eigen::all, lattice.vertices).cast<float>());
+  const Eigen::ArrayXf turns =
+      TurnsAlongLinks(lattice, mesh.vertices(Eigen::all, lattice.vertices).cast<float>());
   for (int i = 0; i < turns.size(); ++i) lattice.links[i].rest_turn = turns[i];
   MarkBias(mesh, lattice);
   return lattice;

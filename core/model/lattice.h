@@ -14,7 +14,7 @@ struct Link {
   float length;  // At rest.
   // The share of the surface that the link stands for, or less if it is loosely kept.
   float weight;
-  float rest_turn = 0;  // See TurnsAlongLinks.
+  float rest_turn = 0;   // See TurnsAlongLinks.
   bool on_bias = false;  // Whether it runs across the threads of a cloth, which then shears.
 };
 

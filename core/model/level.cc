@@ -16,7 +16,7 @@ std::vector<int> Sequence(int count) {
 }
 
 std::vector<BendingEntry> LowerEntries(const Eigen::MatrixXd& matrix,
-                                              const std::vector<int>& order) {
+                                       const std::vector<int>& order) {
   std::vector<BendingEntry> entries;
   for (int column = 0; column < matrix.cols(); ++column) {
     for (int row = column; row < matrix.rows(); ++row) {
@@ -52,7 +52,8 @@ Mesh Renumbered(const Mesh& mesh, const std::vector<int>& order) {
 }
 
 // All but the bending, whose matrix has the given entries.
-Level BandedLevel(const Mesh& mesh, const std::vector<Edge>& edges, const std::vector<BendingEntry>& entries) {
+Level BandedLevel(const Mesh& mesh, const std::vector<Edge>& edges,
+                  const std::vector<BendingEntry>& entries) {
   std::vector<std::array<int, 2>> coupled;
   coupled.reserve(entries.size() + edges.size());
   for (const BendingEntry& entry : entries) coupled.push_back({entry.row, entry.column});
@@ -68,14 +69,17 @@ Level BandedLevel(const Mesh& mesh, const std::vector<Edge>& edges, const std::v
 }
 
 // Rows of P for points on the facets between its nodes. Those of a curved surface are off the
-// facets, and the least change that puts them right keeps P exact on affine images of the rest shape.
+// facets, and the least change that puts them right keeps P exact on affine images of the rest
+// shape.
 Basis BasisFor(const Level& level, const Positions& rest_controls, const Points& rest_points) {
   Basis basis;
   basis.Resize(rest_points.cols(), level.size());
   const Positions centered = rest_controls.colwise() - rest_controls.rowwise().mean();
   const Eigen::Matrix3f spread = centered.lazyProduct(centered.transpose());
   // The ridge leaves a flat surface as it is.
-  const Positions shifts = (spread + 1e-5F * spread.trace() * Eigen::Matrix3f::Identity()).inverse().lazyProduct(centered);
+  const Positions shifts = (spread + 1e-5F * spread.trace() * Eigen::Matrix3f::Identity())
+                               .inverse()
+                               .lazyProduct(centered);
   for (int i = 0; i < basis.rows(); ++i) {
     const MeshPoint& foot = level.embedding.feet()[i];
     basis.Blend(i, level.node_basis, level.lattice.faces[foot.facet], foot.barycentric);
@@ -126,13 +130,15 @@ void Level::PlaceUnder(const Mesh& model_mesh, const Mesh& own_mesh) {
     control_faces.push_back(model_mesh.faces[feet[vertex].facet]);
   }
   if (is_identity()) return;
-  vertex_basis = BasisFor(*this, own_mesh.vertices(Eigen::all, controls).cast<float>(), model_mesh.vertices);
+  vertex_basis =
+      BasisFor(*this, own_mesh.vertices(Eigen::all, controls).cast<float>(), model_mesh.vertices);
 }
 
 size_t Level::MemoryBytes() const {
   return vertex_basis.MemoryBytes() + node_basis.MemoryBytes() +
          bending.size() * sizeof(BendingEntry) + lattice.links.size() * sizeof(Link) +
-         2 * lattice.faces.size() * sizeof(Face) + hinges.size() * sizeof(Hinge) + embedding.MemoryBytes() + control_feet.size() * (sizeof(MeshPoint) + sizeof(Face));
+         2 * lattice.faces.size() * sizeof(Face) + hinges.size() * sizeof(Hinge) +
+         embedding.MemoryBytes() + control_feet.size() * (sizeof(MeshPoint) + sizeof(Face));
 }
 
 Level MakeLevel(const Mesh& mesh, const std::vector<Edge>& edges,

@@ -56,23 +56,23 @@ bool IsNearlyPlanar(const Mesh& mesh) {
 }
 
 FacetPair UnfoldedPair(const Mesh& mesh, const Edge& edge) {
-    const auto [a, b] = edge.vertices;
-    const Eigen::Vector3d axis = mesh.vertices.col(b) - mesh.vertices.col(a);
-    std::array<int, 4> columns = {a, b, 0, 0};
-    // The unit vectors from the edge to the two opposite vertices cancel when the pair is flat.
-    Eigen::Vector4d weights = Eigen::Vector4d::Zero();
-    for (int side = 0; side < 2; ++side) {
-      const Face& face = mesh.faces[edge.facets[side]];
- const int tip = face[CornerOpposite(edge, face)];
-      const Eigen::Vector3d offset = mesh.vertices.col(tip) - mesh.vertices.col(a);
-      const double along = offset.dot(axis) / axis.squaredNorm();
-      const double height = (offset - along * axis).norm();
-      columns[2 + side] = tip;
-      weights[2 + side] = 1 / height;
-      weights[0] -= (1 - along) / height;
-      weights[1] -= along / height;
-    }
-return {columns, weights};
+  const auto [a, b] = edge.vertices;
+  const Eigen::Vector3d axis = mesh.vertices.col(b) - mesh.vertices.col(a);
+  std::array<int, 4> columns = {a, b, 0, 0};
+  // The unit vectors from the edge to the two opposite vertices cancel when the pair is flat.
+  Eigen::Vector4d weights = Eigen::Vector4d::Zero();
+  for (int side = 0; side < 2; ++side) {
+    const Face& face = mesh.faces[edge.facets[side]];
+    const int tip = face[CornerOpposite(edge, face)];
+    const Eigen::Vector3d offset = mesh.vertices.col(tip) - mesh.vertices.col(a);
+    const double along = offset.dot(axis) / axis.squaredNorm();
+    const double height = (offset - along * axis).norm();
+    columns[2 + side] = tip;
+    weights[2 + side] = 1 / height;
+    weights[0] -= (1 - along) / height;
+    weights[1] -= along / height;
+  }
+  return {columns, weights};
 }
 
 Regularizer PlanarRegularizer(const Mesh& mesh) {

@@ -30,8 +30,9 @@ FacetPair UnfoldedPair(const Mesh& mesh, const Edge& edge);
 // of a mesh that is not quite planar costs nothing.
 Regularizer PlanarRegularizer(const Mesh& mesh);
 
-// A row for each pair of tetrahedra that share a triangle (equations 14 to 16). The tetrahedra are (facet, its virtual
-// vertex) and (inner edge, both facets' virtual vertices), on each side of the surface.
+// A row for each pair of tetrahedra that share a triangle (equations 14 to 16). The tetrahedra are
+// (facet, its virtual vertex) and (inner edge, both facets' virtual vertices), on each side of the
+// surface.
 Regularizer NonPlanarRegularizer(const Mesh& mesh, double sigma);
 
 }  // namespace lamina

@@ -68,7 +68,8 @@ Eigen::MatrixXd TrendOf(const SurfaceModel& model, const Level& level) {
 }
 
 // The paper's part of the model, on `mesh`: the coarse level, and the fine one on `controls`.
-absl::Status AddLaplacianLevels(const Mesh& mesh, const std::vector<int>& controls, double sigma, SurfaceModel& model) {
+absl::Status AddLaplacianLevels(const Mesh& mesh, const std::vector<int>& controls, double sigma,
+                                SurfaceModel& model) {
   const std::vector<Edge> edges = FindEdges(mesh.faces);
   const std::vector<int> coarse = EvenControls(mesh.vertices, edges, kCoarseControls, model.planar);
   std::vector<int> both = controls;
@@ -83,7 +84,8 @@ absl::Status AddLaplacianLevels(const Mesh& mesh, const std::vector<int>& contro
                           Parameterize(regularizer, mesh.vertices.cols(), both));
 
   const auto node_count = [&](int control_count) -> int {
-    if (mesh.vertices.cols() <= kMostWholeMeshNodes || !model.follows_options) return mesh.vertices.cols();
+    if (mesh.vertices.cols() <= kMostWholeMeshNodes || !model.follows_options)
+      return mesh.vertices.cols();
     return kNodesPerControl * std::max(control_count, kCoarseControls);
   };
   LAMINA_ASSIGN_OR_RETURN(const Parameterization coarse_part, Restrict(whole, coarse));
@@ -129,11 +131,13 @@ MeshPoint SurfaceModel::PointOf(const SurfacePoint& point, const Mesh& clean_mes
   const Eigen::Vector3f barycentric = point.barycentric.cast<float>();
   if (embedding.empty()) return {point.facet, barycentric};
   const Eigen::Vector3d position = PositionOf(point, clean_mesh.faces, clean_mesh.vertices);
-  return embedding.Find(clean_mesh.faces[point.facet], barycentric, ((position - origin) / unit).cast<float>());
+  return embedding.Find(clean_mesh.faces[point.facet], barycentric,
+                        ((position - origin) / unit).cast<float>());
 }
 
 size_t SurfaceModel::MemoryBytes() const {
-  size_t bytes = faces.size() * sizeof(Face) + rest.size() * sizeof(float) + embedding.MemoryBytes() + coarse.MemoryBytes();
+  size_t bytes = faces.size() * sizeof(Face) + rest.size() * sizeof(float) +
+                 embedding.MemoryBytes() + coarse.MemoryBytes();
   for (const Level& level : fine) bytes += level.MemoryBytes();
   return bytes;
 }
@@ -168,10 +172,11 @@ absl::StatusOr<SurfaceModel> BuildSurfaceModel(const CleanMesh& clean,
                      : options.regularizer == RegularizerKind::kPlanar;
 
   LAMINA_ASSIGN_OR_RETURN(model.template_controls, ChooseControls(clean, model.planar, options));
-  LAMINA_RETURN_IF_ERROR(
-      model.follows_options
-          ? AddLaplacianLevels(mesh, NearestVertices(model, model.template_controls), options.sigma, model)
-          : AddWorkingLevels(meshes, options.sigma, model));
+  LAMINA_RETURN_IF_ERROR(model.follows_options
+                             ? AddLaplacianLevels(mesh,
+                                                  NearestVertices(model, model.template_controls),
+                                                  options.sigma, model)
+                             : AddWorkingLevels(meshes, options.sigma, model));
   if (model.planar) {
     for (Level* level : {&model.coarse, &model.fine.front()}) level->trend = TrendOf(model, *level);
   }

@@ -45,7 +45,10 @@ struct SurfaceModel {
 
   // `point` is on the template's clean mesh.
   MeshPoint PointOf(const SurfacePoint& point, const Mesh& clean_mesh) const;
-  // A level's control vertices at rest, along `axes`.
+  // A point, and a level's control vertices, at rest and along `axes`.
+  Eigen::Vector2f FlatPlaceOf(const MeshPoint& point) const {
+    return axes.transpose() * (PositionOf(point, faces, rest) - center);
+  }
   Eigen::Matrix2Xf FlatControlsOf(const Level& level) const {
     return axes.transpose().lazyProduct(level.ControlsOf(rest).colwise() - center);
   }

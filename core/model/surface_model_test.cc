@@ -19,9 +19,9 @@ absl::StatusOr<SurfaceModel> ModelOf(ShapeKind kind, const ModelOptions& options
 
 // Of a bend with curvature 1.
 double BendingEnergy(const SurfaceModel& model) {
-  const Positions controls = model.fine.ControlsOf(model.rest);
+  const Positions controls = model.fine[0].ControlsOf(model.rest);
   double energy = 0;
-  for (const auto& [row, column, value] : model.fine.bending) {
+  for (const auto& [row, column, value] : model.fine[0].bending) {
     energy +=
         (row == column ? 1 : 2) * value * std::pow(controls(0, row) * controls(0, column), 2) / 4;
   }
@@ -39,8 +39,8 @@ TEST(SurfaceModelTest, BendingCostsTheSameForAnyDensityAndRegularizer) {
 
 TEST(SurfaceModelTest, EvenControlVerticesLeaveNoGaps) {
   const SurfaceModel model = ModelOf(ShapeKind::kSphere, {.control_count = 25}).value();
-  ASSERT_EQ(model.fine.size(), 25);
-  const Positions controls = model.fine.ControlsOf(model.rest);
+  ASSERT_EQ(model.fine[0].size(), 25);
+  const Positions controls = model.fine[0].ControlsOf(model.rest);
   for (const auto& vertex : model.rest.colwise()) {
     // Each of 25 stands for a square of side 0.2.
     EXPECT_LT((controls.colwise() - vertex).colwise().norm().minCoeff(), 0.2);
@@ -50,9 +50,10 @@ TEST(SurfaceModelTest, EvenControlVerticesLeaveNoGaps) {
 TEST(SurfaceModelTest, EvenControlVerticesDoNotMissASingleBump) {
   Mesh plate = synth::MakeShape(ShapeKind::kSheet, 500).mesh;
   plate.vertices(2, 251) = 30;
-  const SurfaceModel model = BuildSurfaceModel(CleanMesh::Create(plate).value(), {}).value();
+  const SurfaceModel model =
+      BuildSurfaceModel(CleanMesh::Create(plate).value(), {.control_count = 80}).value();
   ASSERT_FALSE(model.planar);
-  for (const Level* level : {&model.coarse, &model.fine}) {
+  for (const Level* level : {&model.coarse, &model.fine[0]}) {
     Positions vertices;
     level->Expand(level->ControlsOf(model.rest), vertices);
     EXPECT_TRUE(vertices.isApprox(model.rest, 1e-4F));
@@ -65,7 +66,8 @@ TEST(SurfaceModelTest, RandomControlVerticesFollowTheSeed) {
                ShapeKind::kSheet,
                {.control_placement = ControlPlacement::kRandom, .control_count = 20, .seed = seed})
         .value()
-        .fine.controls;
+        .fine[0]
+        .controls;
   };
   EXPECT_EQ(drawn(1), drawn(1));
   EXPECT_NE(drawn(1), drawn(2));
@@ -74,15 +76,32 @@ TEST(SurfaceModelTest, RandomControlVerticesFollowTheSeed) {
 TEST(SurfaceModelTest, AllVerticesOfASheetAreSolvedInABand) {
   const SurfaceModel model = ModelOf(ShapeKind::kSheet, {}).value();
   EXPECT_TRUE(model.planar);
-  EXPECT_TRUE(model.fine.is_identity());
-  EXPECT_LT(model.fine.bandwidth, model.fine.size() / 4);
+  EXPECT_TRUE(model.fine[0].is_identity());
+  EXPECT_LT(model.fine[0].bandwidth, model.fine[0].size() / 4);
+}
+
+TEST(SurfaceModelTest, TheWorkingLevelsDoNotDependOnTheMeshAndGiveBackItsRestShape) {
+  for (const ShapeKind kind : {ShapeKind::kSheet, ShapeKind::kDome, ShapeKind::kSheetWithHoles}) {
+    for (const int vertices : {150, 3000}) {
+      const SurfaceModel model = ModelOf(kind, {}, vertices).value();
+      ASSERT_EQ(model.fine.size(), 3);
+      EXPECT_NEAR(model.fine.front().size(), 100, 15);
+      EXPECT_NEAR(model.fine.back().size(), 620, 60);
+      for (const Level* level : {&model.coarse, &model.fine[0], &model.fine[1], &model.fine[2]}) {
+        Positions expanded;
+        level->Expand(level->ControlsOf(model.rest), expanded);
+        EXPECT_TRUE(expanded.isApprox(model.rest, 1e-3F));
+      }
+      EXPECT_LT(model.fine.back().bandwidth, 90);
+    }
+  }
 }
 
 TEST(SurfaceModelTest, TheLatticeStopsGrowingWithTheMesh) {
-  const SurfaceModel model = ModelOf(ShapeKind::kSheet, {}, 1500).value();
-  EXPECT_LE(model.fine.lattice.vertices.size(), 320);
+  const SurfaceModel model = ModelOf(ShapeKind::kSheet, {.control_count = 80}, 1500).value();
+  EXPECT_LE(model.fine[0].lattice.vertices.size(), 320);
   Positions vertices;
-  model.fine.Expand(model.fine.ControlsOf(model.rest), vertices);
+  model.fine[0].Expand(model.fine[0].ControlsOf(model.rest), vertices);
   EXPECT_TRUE(vertices.isApprox(model.rest, 1e-4F));
 }
 

@@ -8,7 +8,6 @@
 
 #include "lamina/core/model/regularizer.h"
 #include "lamina/core/remesh/remesh.h"
-#include "lamina/core/geometry/tune.h"
 
 namespace lamina {
 namespace {
@@ -76,7 +75,9 @@ Mesh GridOn(const Rectangle& rectangle, int vertex_count) {
 }  // namespace
 
 std::vector<Mesh> MakeWorkingMeshes(const Mesh& mesh) {
-  const std::array<int, 3> kVertexCounts = {int(TUNE(n0, 100)), int(TUNE(n1, 300)), int(TUNE(n2, 620))};
+  // Each has about 1.6 times the resolution of the one before, at three times the cost. The
+  // patches of a frame could not fix a finer one.
+  constexpr std::array<int, 3> kVertexCounts = {100, 300, 620};
   std::vector<Mesh> meshes(kVertexCounts.size());
   meshes.back() = Remesh(mesh, kVertexCounts.back());
   if (const std::optional<Rectangle> rectangle = RectangleOf(meshes.back())) {

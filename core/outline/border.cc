@@ -14,7 +14,8 @@ constexpr size_t kMostBorderPoints = 600;
 // The changes of a face's barycentric coordinates that move a point by `direction`.
 Eigen::Vector3d BarycentricStep(const Eigen::Matrix3d& corners, const Eigen::Vector3d& direction) {
   const Eigen::Matrix<double, 3, 2> sides = corners.rightCols<2>().colwise() - corners.col(0);
-  const Eigen::Vector2d step = (sides.transpose() * sides).inverse() * sides.transpose() * direction;
+  const Eigen::Vector2d step =
+      (sides.transpose() * sides).inverse() * sides.transpose() * direction;
   return {-step.sum(), step.x(), step.y()};
 }
 
@@ -63,7 +64,8 @@ class BorderSampler {
     constexpr std::array<double, 3> kDepths = {0.005, 0.01, 0.016};
     const std::optional<SurfacePoint> on_clean = clean_.PointFromInput(point);
     if (!on_clean) return std::nullopt;
-    Eigen::Vector3d along = (corners.col((corner + 2) % 3) - corners.col((corner + 1) % 3)).normalized();
+    Eigen::Vector3d along =
+        (corners.col((corner + 2) % 3) - corners.col((corner + 1) % 3)).normalized();
     const Eigen::Vector3d inward =
         AreaNormal(input_.faces[point.facet], input_.vertices).cross(along).normalized();
     along *= appearance_.FrontSign(point.facet);
@@ -79,7 +81,8 @@ class BorderSampler {
                        std::clamp(cvRound(pixel->x()), 0, image.cols - 1));
     }
     const MeshPoint on_model = model_.PointOf(*on_clean, clean_.mesh());
-    const Eigen::Matrix3d rest = model_.rest(Eigen::all, model_.faces[on_model.facet]).cast<double>();
+    const Eigen::Matrix3d rest =
+        model_.rest(Eigen::all, model_.faces[on_model.facet]).cast<double>();
     return BorderPoint{on_model, BarycentricStep(rest, along).cast<float>(),
                        BarycentricStep(rest, inward).cast<float>(), greys.mean(),
                        std::sqrt((greys - greys.mean()).square().mean())};
@@ -106,7 +109,8 @@ Border FindBorder(const Mesh& input, const CleanMesh& clean, const SurfaceModel&
     for (int corner = 0; corner < 3 && appearance.Shows(facet); ++corner) {
       const int from = clean.VertexFromInput(input.faces[facet][(corner + 1) % 3]).value_or(-1);
       const int to = clean.VertexFromInput(input.faces[facet][(corner + 2) % 3]).value_or(-1);
-      if (std::ranges::binary_search(border_edges, std::array{std::min(from, to), std::max(from, to)})) {
+      if (std::ranges::binary_search(border_edges,
+                                     std::array{std::min(from, to), std::max(from, to)})) {
         sampler.AddSide(facet, corner, border.points);
       }
     }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lamina/core/geometry/tune.h"
+#include "lamina/core/outline/thresholds.h"
 
 namespace lamina {
 namespace {
@@ -25,12 +25,10 @@ void AddBorder(const SurfaceModel& model, const Border& border, const Positions&
     const Eigen::Vector2f left = Eigen::Vector2f(along.y(), -along.x()).normalized();
     // With y down, the front's along × inward points at the camera if inward is to the left.
     const float width = left.dot(Projected(position, corners * point.inward));
-    // Edge-on, the border cannot be told from the contour that it lies on.
-    if (std::abs(width) < TUNE(edgeon, 0.3)) continue;
+    if (std::abs(width) < thresholds::outline::kLeastWidth) continue;
     using enum OutlinePoint::Side;
     outline.push_back({point.point, position.head<2>() / position.z(),
-                       std::copysign(1.0F, -width) * left,
-                       width > 0 ? kFront : kBack, i});
+                       std::copysign(1.0F, -width) * left, width > 0 ? kFront : kBack, i});
   }
 }
 
@@ -62,9 +60,10 @@ void AddContours(const SurfaceModel& model, const Positions& vertices, const Dep
     const Eigen::Vector3f normal = normals(Eigen::all, face) * point.barycentric;
     const OutlinePoint contour{point, position.head<2>() / position.z(),
                                std::copysign(1.0F, run) * normal.head<2>().normalized(),
-                               OutlinePoint::Side::kEdgeOn, -1};
-    // Against the surface's own print, an edge cannot be told from the next one.
-    if (depths.Covers(contour.ray + TUNE(clear, 0.04) / position.z() * contour.outward)) continue;
+                               OutlinePoint::Side::kContour, -1};
+    if (depths.Covers(contour.ray +
+                      thresholds::outline::kContourClearance / position.z() * contour.outward))
+      continue;
     const auto is_near = [&](const OutlinePoint& other) {
       return (other.ray - contour.ray).norm() * position.z() < 0.7F * kOutlineSpacing;
     };
@@ -78,7 +77,7 @@ std::vector<OutlinePoint> OutlineOf(const SurfaceModel& model, const Border& bor
                                     const Positions& vertices, const DepthMap& depths) {
   std::vector<OutlinePoint> outline;
   AddBorder(model, border, vertices, depths, outline);
-  if (TUNE(contours, 1)) AddContours(model, vertices, depths, outline);
+  AddContours(model, vertices, depths, outline);
   return outline;
 }
 

@@ -9,7 +9,7 @@
 namespace lamina {
 
 struct OutlinePoint {
-  enum class Side { kFront, kBack, kEdgeOn };
+  enum class Side { kFront, kBack, kContour };
 
   MeshPoint point;
   Eigen::Vector2f ray;

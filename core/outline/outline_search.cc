@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lamina/core/geometry/tune.h"
 #include "lamina/core/outline/edge_profile.h"
 #include "lamina/core/outline/thresholds.h"
 
@@ -14,7 +13,7 @@ namespace {
 constexpr float kStepsPerUnit = 360;
 constexpr float kNeighborhood = 4.5F * kOutlineSpacing;
 constexpr float kFirstBelief = 0.6F;
-constexpr float kLearningRate = 0.15F;
+constexpr float kLearningRate = 0.25F;
 
 // A point of the outline, and what the frame has across it.
 struct Crossing {
@@ -41,14 +40,15 @@ void LinkNeighbors(float radius, std::vector<Crossing>& crossings) {
 
 // The edge that the neighbours see go on, if enough of them do.
 std::optional<float> AgreedOffset(const Crossing& crossing, const std::vector<Crossing>& all) {
+  using namespace thresholds::outline;
   std::optional<float> agreed;
   float best_support = 0;
   for (const EdgeCandidate& edge : crossing.edges) {
     float support = edge.score;
     int count = 0;
     for (const auto& [index, distance] : crossing.neighbors) {
-      // The further the shape is off, the more it may also be turned.
-      const float tolerance = TUNE(tol0, 0.6) + distance * (TUNE(tol1, 0.015) + TUNE(tol2, 0.008) * std::abs(edge.offset));
+      const float tolerance =
+          kSameEdge + distance * (kDriftPerStep + kDriftPerStepAndOffset * std::abs(edge.offset));
       const auto same = std::ranges::find_if(all[index].edges, [&](const EdgeCandidate& other) {
         return std::abs(other.offset - edge.offset) < tolerance;
       });
@@ -56,7 +56,8 @@ std::optional<float> AgreedOffset(const Crossing& crossing, const std::vector<Cr
       support += same->score;
       ++count;
     }
-    if (support > best_support && count >= std::max(2.0F, TUNE(agree, thresholds::outline::kLeastAgreement) * crossing.neighbors.size())) {
+    if (support > best_support &&
+        count >= std::max(2.0F, kLeastAgreement * crossing.neighbors.size())) {
       best_support = support;
       agreed = edge.offset;
     }
@@ -78,19 +79,20 @@ float BeliefAround(const Crossing& crossing, const std::vector<Crossing>& all,
 }
 
 Observation ObserveEdge(const Crossing& crossing, float offset) {
-  // Where an edge lies depends on the blur and on what is behind it. Near a patch that bias is
-  // larger than what the edge could add.
-  const float nearness = std::exp(-std::pow(crossing.distance / TUNE(enear, 0.03), 2.0F));
-  const float deviation = (crossing.at.border_index < 0 ? TUNE(econt, 1) : TUNE(edev, 0.5)) + TUNE(edevn, 1) * nearness;
+  using namespace thresholds::outline;
+  const float nearness = std::exp(-std::pow(crossing.distance / kPatchRange, 2.0F));
+  const float deviation =
+      (crossing.at.border_index < 0 ? kContourDeviation : kBorderDeviation) + nearness;
   // One that is far off must still pull, against the robust loss.
-  const float variance = (deviation * deviation + offset * offset / 9) * crossing.step * crossing.step;
+  const float variance =
+      (deviation * deviation + offset * offset / 9) * crossing.step * crossing.step;
   const Eigen::Vector2f& outward = crossing.at.outward;
   return {crossing.at.point, crossing.at.ray + offset * crossing.step * outward,
           outward * outward.transpose() / variance};
 }
 
 std::optional<InnerLook> LookInside(const OutlinePoint& point, const Border& border, float gain) {
-  if (point.side == OutlinePoint::Side::kEdgeOn) return std::nullopt;
+  if (point.side == OutlinePoint::Side::kContour) return std::nullopt;
   if (point.side == OutlinePoint::Side::kBack) return InnerLook{gain * border.blank_grey, 0};
   const BorderPoint& known = border.points[point.border_index];
   return InnerLook{gain * known.grey, gain * known.texture};
@@ -98,7 +100,8 @@ std::optional<InnerLook> LookInside(const OutlinePoint& point, const Border& bor
 
 }  // namespace
 
-OutlineMatches OutlineSearch::Run(const Positions& vertices, const DepthMap& depths, const PatchMatches& patches, bool learn) const {
+OutlineMatches OutlineSearch::Run(const Positions& vertices, const DepthMap& depths,
+                                  const PatchMatches& patches, bool learn) const {
   using namespace thresholds::outline;
   const Eigen::Vector3d center = vertices.rowwise().mean().cast<double>();
   const float pixels_per_unit =
@@ -115,12 +118,20 @@ OutlineMatches OutlineSearch::Run(const Positions& vertices, const DepthMap& dep
   std::vector<Crossing> crossings;
   for (const OutlinePoint& point : OutlineOf(model_, border_, vertices, depths)) {
     const Eigen::Vector3f rest = PositionOf(point.point, model_.faces, model_.rest);
-    const float distance = std::sqrt(((found.col(0) - rest.x()).square() + (found.col(1) - rest.y()).square() + (found.col(2) - rest.z()).square()).minCoeff());
-    if (distance < TUNE(eskip, 0.035) && !learn) continue;
+    const float distance =
+        std::sqrt(((found.col(0) - rest.x()).square() + (found.col(1) - rest.y()).square() +
+                   (found.col(2) - rest.z()).square())
+                      .minCoeff());
+    if (distance < kPatchRange && !learn) continue;
     const Eigen::Vector2d ray = point.ray.cast<double>();
-    const Eigen::Vector2f across = camera_.PixelJacobian(ray).cast<float>() * point.outward / image.reduction;
-    const float reach = std::min<float>(kMostReach, TUNE(reach0, kLeastReach) + TUNE(reach1, kReachPerDistance) * std::max(0.0F, distance - kOutlineSpacing) * steps_per_unit);
-    if (auto edges = FindEdgesAcross(image.pixels, image.FromFull(camera_.PixelFromNormalized(ray)).cast<float>(), step_px * across.normalized(), reach, LookInside(point, border_, gain))) {
+    const Eigen::Vector2f across =
+        camera_.PixelJacobian(ray).cast<float>() * point.outward / image.reduction;
+    const float reach = std::min<float>(
+        kMostReach, kLeastReach + kReachPerDistance * std::max(0.0F, distance - kOutlineSpacing) *
+                                      steps_per_unit);
+    if (auto edges = FindEdgesAcross(
+            image.pixels, image.FromFull(camera_.PixelFromNormalized(ray)).cast<float>(),
+            step_px * across.normalized(), reach, LookInside(point, border_, gain))) {
       crossings.push_back({point, step_px / across.norm(), distance, *std::move(edges)});
     }
   }
@@ -132,17 +143,18 @@ OutlineMatches OutlineSearch::Run(const Positions& vertices, const DepthMap& dep
   for (const Crossing& crossing : crossings) {
     const std::optional<float> offset = AgreedOffset(crossing, crossings);
     const bool confirmed = offset && std::abs(*offset) < kConfirmingOffset;
-    if (TUNE(edump, 0)) { const Eigen::Vector2d p = camera_.PixelFromNormalized(crossing.at.ray.cast<double>()), q = camera_.PixelFromNormalized((crossing.at.ray + offset.value_or(0) * crossing.step * crossing.at.outward).cast<double>()); fprintf(stderr, "E %f %f %f %f %d %d\n", p.x(), p.y(), q.x(), q.y(), offset ? 1 + (BeliefAround(crossing, crossings, beliefs) >= kLeastBelief) : 0, int(crossing.at.side)); }
     // Only the front tells: a back that is not where it was expected says nothing of the border.
-    if (crossing.at.side == OutlinePoint::Side::kFront || (confirmed && crossing.at.border_index >= 0)) {
+    if (crossing.at.side == OutlinePoint::Side::kFront ||
+        (confirmed && crossing.at.border_index >= 0)) {
       float& belief = matches.beliefs[crossing.at.border_index];
       belief += kLearningRate * ((confirmed ? 1 : 0) - belief);
     }
-    if (!offset || crossing.distance < TUNE(eskip, 0.035) || BeliefAround(crossing, crossings, beliefs) < TUNE(belief, kLeastBelief)) continue;
+    if (!offset || crossing.distance < kPatchRange ||
+        BeliefAround(crossing, crossings, beliefs) < kLeastBelief)
+      continue;
     matches.observations.push_back(ObserveEdge(crossing, *offset));
     ++(confirmed ? matches.reached : matches.unreached);
   }
-  DBG("  outline %zu of %zu unreached %d\n", matches.observations.size(), crossings.size(), matches.unreached);
   return matches;
 }
 

@@ -33,7 +33,8 @@ class OutlineSearch {
 
   // `vertices` are in front of the camera, and `patches` were found near them. Close to a patch the
   // outline adds nothing to the fit; `learn` looks there all the same, for the beliefs.
-  OutlineMatches Run(const Positions& vertices, const DepthMap& depths, const PatchMatches& patches, bool learn) const;
+  OutlineMatches Run(const Positions& vertices, const DepthMap& depths, const PatchMatches& patches,
+                     bool learn) const;
 
  private:
   const SurfaceModel& model_;

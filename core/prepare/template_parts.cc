@@ -10,7 +10,8 @@ size_t TemplateParts::MemoryBytes() const {
       input.vertices.size() * sizeof(double) + input.faces.size() * sizeof(Face);
   size_t bytes = 3 * mesh_bytes + locator.MemoryBytes() + model.MemoryBytes();
   if (appearance) bytes += appearance->MemoryBytes() + detector->MemoryBytes();
-  for (const PatchLevel& level : patch_levels) bytes += (level.patches.capacity() + level.fold_patches.capacity()) * sizeof(Patch);
+  for (const PatchLevel& level : patch_levels)
+    bytes += (level.patches.capacity() + level.fold_patches.capacity()) * sizeof(Patch);
   return bytes;
 }
 
@@ -28,7 +29,8 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
 
   std::vector<int> controls = options.control_vertices;
   if (controls.empty()) {
-    for (const int vertex : model.template_controls) controls.push_back(clean.InputFromVertex(vertex));
+    for (const int vertex : model.template_controls)
+      controls.push_back(clean.InputFromVertex(vertex));
     std::ranges::sort(controls);
   }
   SurfaceLocator locator(clean.mesh());

@@ -30,7 +30,9 @@ struct TemplateParts {
   std::vector<BlankSpot> blank_spots = {};
 
   // `point` is on the clean mesh.
-  MeshPoint ModelPointOf(const SurfacePoint& point) const { return model.PointOf(point, clean.mesh()); }
+  MeshPoint ModelPointOf(const SurfacePoint& point) const {
+    return model.PointOf(point, clean.mesh());
+  }
 
   size_t MemoryBytes() const;
 };

@@ -25,7 +25,8 @@ std::vector<BlankSpot> FindBlankSpots(const CleanMesh& clean, const SurfaceModel
       }
       std::optional<SurfacePoint> point = appearance.PointAt({x + side / 2.0, y + side / 2.0});
       if (point) point = clean.PointFromInput(*point);
-      if (point) spots.push_back({model.PointOf(*point, clean.mesh()), static_cast<float>(mean[0])});
+      if (point)
+        spots.push_back({model.PointOf(*point, clean.mesh()), static_cast<float>(mean[0])});
     }
   }
   return spots;

@@ -13,7 +13,7 @@ inline constexpr float kBrightestPixel = 250;
 inline constexpr int kLeastPatches = 30;
 // As a share of the mean brightness: what shadows, gloss and the lens add to a spot even if the
 // patches show none of it. It keeps the shading from outweighing the outline.
-inline constexpr float kLeastDeviation = 0.05F;
+inline constexpr float kLeastDeviation = 0.03F;
 // A spot that is this many times brighter or darker than the patches is something else: a hand, a
 // highlight, a deep shadow.
 inline constexpr float kMostRatio = 1.8F;

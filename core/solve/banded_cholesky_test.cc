@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include <Eigen/Core>
+#include <Eigen/LU>
 
 #include "lamina/core/synth/random.h"
 
@@ -27,6 +27,10 @@ TEST(BandedCholeskyTest, SolvesEverySizeAndBand) {
       ASSERT_TRUE(cholesky.Factor());
       cholesky.Solve(vector.data());
       EXPECT_TRUE(vector.isApprox(expected, 1e-5F)) << size << " " << bandwidth;
+      const std::vector<float> diagonal = cholesky.InverseDiagonal();
+      EXPECT_TRUE(Eigen::Map<const Eigen::VectorXf>(diagonal.data(), size)
+                      .isApprox(matrix.inverse().diagonal(), 1e-4F))
+          << size << " " << bandwidth;
     }
   }
 }

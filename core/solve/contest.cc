@@ -42,26 +42,29 @@ Positions Contest::VerticesOf(const Minimum& minimum) const {
 
 void Contest::Defend(const Positions& vertices) {
   Minimum minimum = descender_.Contend(level_, level().ControlsOf(vertices), false, INFINITY);
-  minimum.cost = minimum.cost * (1 - TUNE(marginf, 0.02)) - TUNE(margin, 5);
+  using namespace thresholds::shape;
+  minimum.cost = (1 - kDefenderShare) * minimum.cost - kDefenderMargin;
   Record(std::move(minimum), minima_);
   defended_ = !empty();
 }
 
-void Contest::EnterControls(Positions start) {
+void Contest::EnterControls(Positions start, bool rough) {
   const double cost_to_beat = empty() ? INFINITY : minima_.front().cost;
-  Minimum minimum = descender_.Contend(level_, std::move(start), true, cost_to_beat);
+  Minimum minimum = descender_.Contend(level_, std::move(start), rough, cost_to_beat);
   if (defended_ && minimum.cost < cost_to_beat) defended_ = AreTwins(minimum, minima_.front());
   Record(std::move(minimum), minima_);
 }
 
-void Contest::Enter(const Positions& vertices) { EnterControls(level().ControlsOf(vertices)); }
+void Contest::Enter(const Positions& vertices) {
+  EnterControls(level().ControlsOf(vertices), true);
+}
 
 void Contest::EnterCoarse(const Minimum& minimum) {
   if (minimum.cost == INFINITY) return;
   Positions vertices;
   descender_.model().coarse.Expand(minimum.controls, vertices);
   Minimum entry{0, level().ControlsOf(vertices)};
-  if (empty() || !AreTwins(entry, minima_.front())) EnterControls(std::move(entry.controls));
+  if (empty() || !AreTwins(entry, minima_.front())) EnterControls(std::move(entry.controls), true);
 }
 
 void Contest::Search(const Positions& control_rays) {
@@ -71,11 +74,18 @@ void Contest::Search(const Positions& control_rays) {
     Record(descender_.Explore(std::move(start), ContendingCost(coarse)), coarse);
   };
   explore(DeepestStart(model, descender_.inliers(), control_rays));
-  Record(descender_.ExploreFromLinear(ContendingCost(coarse)), coarse);
+  // Many inliers that the first start explains leave nothing for the second to find.
+  const size_t count = descender_.inliers().size();
+  if (coarse.empty() || count < thresholds::shape::kManyInliers ||
+      coarse.front().cost > thresholds::shape::kUsualCostAnInlier * count ||
+      !model.coarse.lattice.is_whole_mesh()) {
+    Record(descender_.ExploreFromLinear(ContendingCost(coarse)), coarse);
+  }
   if (coarse.empty()) return;
   explore(Mirrored(coarse.front().controls));
-  for (Positions& start :
-       PartlyMirrored(model.FlatControlsOf(model.coarse), coarse.front().controls, {}, model.planar ? TUNE(ncoarse, 0) : 1)) {
+  // A planar template has its parts mirrored on the finer level, which shows small ones.
+  for (Positions& start : PartlyMirrored(model.FlatControlsOf(model.coarse),
+                                         coarse.front().controls, {}, model.planar ? 0 : 1)) {
     explore(std::move(start));
   }
   for (const Minimum& minimum : coarse) {
@@ -86,24 +96,25 @@ void Contest::Search(const Positions& control_rays) {
 Doubts Contest::DoubtsAboutLeader() const {
   const SurfaceModel& model = descender_.model();
   const Positions vertices = Winner();
-  const float gate = TUNE(dgate, 4) * descender_.noise() * descender_.noise();
+  const float gate = thresholds::shape::kCloseGate * descender_.noise() * descender_.noise();
   Doubts doubts{{}, static_cast<int>(descender_.inliers().size() + missed_.size())};
-  const auto doubt = [&](const MeshPoint& point) {
-    doubts.places.emplace_back(model.axes.transpose() * (PositionOf(point, model.faces, model.rest) - model.center));
-  };
-  for (const MeshPoint& point : missed_) doubt(point);
+  for (const MeshPoint& point : missed_) doubts.places.push_back(model.FlatPlaceOf(point));
   for (const Observation& inlier : descender_.inliers()) {
-    if (SquaredError(inlier, PositionOf(inlier, model, vertices)) > gate) doubt(inlier.point);
+    if (SquaredError(inlier, PositionOf(inlier, model, vertices)) > gate)
+      doubts.places.push_back(model.FlatPlaceOf(inlier.point));
   }
   return doubts;
 }
 
 void Contest::FlipParts(int first, int end) {
   const SurfaceModel& model = descender_.model();
-  if (empty()) return;
-  std::vector<Positions> starts =
-      PartlyMirrored(model.FlatControlsOf(level()), minima_.front().controls, DoubtsAboutLeader(), end);
-  for (int i = first; i < std::ssize(starts); ++i) EnterControls(std::move(starts[i]));
+  if (empty() || end == 0) return;
+  // Many inliers hold a mirrored part to its lengths by themselves.
+  const bool plenty = descender_.inliers().size() >= thresholds::shape::kManyInliers;
+  std::vector<Positions> starts = PartlyMirrored(
+      model.FlatControlsOf(level()), minima_.front().controls, DoubtsAboutLeader(), end);
+  for (int i = first; i < std::ssize(starts); ++i)
+    EnterControls(std::move(starts[i]), level_ > 0 || !plenty);
 }
 
 void Contest::TakeTurn(int turn) {
@@ -113,12 +124,11 @@ void Contest::TakeTurn(int turn) {
     const int part = kParts[(turn - turn / 3) % std::size(kParts)];
     return FlipParts(part, part + 1);
   }
-  const Positions controls = model.coarse.ControlsOf(Winner());
   if (turn / 3 % 3 == 0) {
-    const Positions rays = controls.array().rowwise() / controls.row(2).array();
+    const Positions rays = ControlRaysOf(model, Winner());
     EnterCoarse(descender_.Explore(DeepestStart(model, descender_.inliers(), rays), INFINITY));
   } else if (turn / 3 % 3 == 1) {
-    EnterControls(Mirrored(minima_.front().controls));
+    EnterControls(Mirrored(minima_.front().controls), true);
   } else {
     EnterCoarse(descender_.ExploreFromLinear(INFINITY));
   }

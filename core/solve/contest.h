@@ -9,10 +9,17 @@
 
 namespace lamina {
 
+// The sight lines (u, v, 1) of a shape's coarse control vertices.
+inline Positions ControlRaysOf(const SurfaceModel& model, const Positions& vertices) {
+  const Positions controls = model.coarse.ControlsOf(vertices);
+  return controls.array().rowwise() / controls.row(2).array();
+}
+
 class Contest {
  public:
   // See SolveRequest for `missed`.
-  Contest(Descender& descender, int level, std::span<const MeshPoint> missed) : descender_(descender), level_(level), missed_(missed) {}
+  Contest(Descender& descender, int level, std::span<const MeshPoint> missed)
+      : descender_(descender), level_(level), missed_(missed) {}
 
   // Enters the present fit. Another must then be clearly better to win.
   void Defend(const Positions& vertices);
@@ -38,7 +45,7 @@ class Contest {
   const Level& level() const { return descender_.model().fine[level_]; }
   Positions VerticesOf(const Minimum& minimum) const;
   Doubts DoubtsAboutLeader() const;
-  void EnterControls(Positions start);
+  void EnterControls(Positions start, bool rough);
   void EnterCoarse(const Minimum& minimum);
 
   Descender& descender_;

@@ -5,14 +5,10 @@
 #include "lamina/core/solve/solve_workspace.h"
 
 namespace lamina {
-namespace {
-
-// On a sampled lattice each observation costs as much as a node, and a start needs only a few.
-constexpr size_t kSampledObservations = 160;
-
-}  // namespace
 
 Objective& Descender::Use(const Level& level, const Shape* previous) {
+  // On a sampled lattice each observation costs as much as a node, and a start needs only a few.
+  constexpr size_t kSampledObservations = 160;
   Objective& objective = problem_.workspace.objective;
   if (level_ == &level && previous_ == previous) return objective;
   level_ = &level;
@@ -33,9 +29,9 @@ Objective& Descender::Use(const Level& level, const Shape* previous) {
 Minimum Descender::Explore(Positions start, double cost_to_beat) {
   Objective& objective = Use(model().coarse, nullptr);
   objective.Configure({Stage::kSearch, noise_}, start);
-  const auto summary = Minimize(objective, {.least_gain = TUNE(gaine, 2), .cost_to_beat = cost_to_beat}, start);
-  DBG("  explore its %d cost %.0f\n", summary.iterations, summary.cost);
-  return {summary.cost, std::move(start)};
+  const double cost =
+      Minimize(objective, {.least_gain = 4, .cost_to_beat = cost_to_beat}, start).cost;
+  return {cost, std::move(start)};
 }
 
 Minimum Descender::ExploreFromLinear(double cost_to_beat) {
@@ -46,33 +42,38 @@ Minimum Descender::ExploreFromLinear(double cost_to_beat) {
   return linear ? Explore(*std::move(linear), cost_to_beat) : Minimum{};
 }
 
-Minimum Descender::Contend(int level, Positions start, bool rough, double cost_to_beat) {
-  Objective& objective = Use(model().fine[level], nullptr);
+double Descender::Descend(CostSettings settings, bool rough, const StopRule& rule,
+                          Positions& controls) {
+  Objective& objective = problem_.workspace.objective;
+  settings.noise = noise_;
   if (rough) {
-    objective.Configure({Stage::kSettle, noise_, TUNE(bendc, 0.3)}, start);
-    Minimize(objective, {.most_iterations = 1}, start);
+    settings.stage = Stage::kSettle;
+    objective.Configure(settings, controls);
+    Minimize(objective, {.most_iterations = 1}, controls);
   }
-  objective.Configure({Stage::kContest, noise_, TUNE(bendc, 0.3)}, start);
-  const auto summary = Minimize(objective, {.most_iterations = int(TUNE(itsc, 10)), .least_gain = level == 0 ? TUNE(gainc, 1) : TUNE(gainch, 3), .cost_to_beat = cost_to_beat}, start);
-  double cost = summary.cost;
-  if (TUNE(reanchor, 0)) { objective.Configure({Stage::kContest, noise_, TUNE(bendc, 0.3)}, start); cost = objective.Cost(start); }
-  DBG("  contend L%d its %d cost %.0f\n", level, summary.iterations, cost);
+  settings.stage = Stage::kFinal;
+  objective.Configure(settings, controls);
+  return Minimize(objective, rule, controls).cost;
+}
+
+Minimum Descender::Contend(int level, Positions start, bool rough, double cost_to_beat) {
+  Use(model().fine[level], nullptr);
+  const StopRule rule{.least_gain = level == 0 ? 1.0 : 3.0, .cost_to_beat = cost_to_beat};
+  const double cost = Descend({.bending = kContestBending}, rough, rule, start);
   return {cost, std::move(start)};
 }
 
-std::optional<Fit> Descender::Finish(int level, const Positions& vertices, const Shape* previous, float continuation) {
+std::optional<Fit> Descender::Finish(int level, const Positions& vertices, const Shape* previous,
+                                     const CostSettings& priors) {
   Fit fit;
   fit.level = level;
   fit.controls = model().fine[level].ControlsOf(vertices);
   fit.noise = noise_;
-  Objective& objective = Use(model().fine[level], previous);
-  objective.Configure({.stage = Stage::kSettle, .noise = noise_, .continuation = continuation}, fit.controls);
-  Minimize(objective, {.most_iterations = 1}, fit.controls);
-  objective.Configure({.stage = Stage::kFinal, .noise = noise_, .continuation = continuation}, fit.controls);
-  const auto summary = Minimize(objective, {.least_gain = level == 0 ? TUNE(gain, 1) : TUNE(gainh, 2)}, fit.controls);
-  DBG("  finish L%d n %zu noise %.2f its %d cost %.0f\n", level, inliers().size(), noise_, summary.iterations, summary.cost);
+  Use(model().fine[level], previous);
+  if (Descend(priors, true, {.least_gain = level == 0 ? 1.0 : 2.0}, fit.controls) == INFINITY) {
+    return std::nullopt;
+  }
   model().fine[level].Expand(fit.controls, fit.vertices);
-  if (summary.cost == INFINITY) return std::nullopt;
   return fit;
 }
 

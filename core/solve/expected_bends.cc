@@ -7,6 +7,21 @@
 namespace lamina {
 namespace {
 
+// Sightings on a unit of area at which a part counts as half seen.
+constexpr float kHalfSeenDensity = 100;
+// Rounds of spreading for each vertex of the mesh: a bend then reaches about a sixth of the way
+// across. It fades where less than the second is left of its weight.
+constexpr float kRoundsAVertex = 0.03F;
+constexpr float kFadingWeight = 0.01F;
+// Where the surface is seen, this share of the bend around a hinge is expected of it, so that the
+// prior does not flatten a tight curve.
+constexpr float kSeenContinuation = 0.8F;
+// The shares of the previous shape. Where the frame can decide, more would keep a wrong bend alive.
+constexpr float kLastingWhereSeen = 0.4F;
+constexpr float kLastingWhereUnseen = 0.9F;
+// A shape that keeps this share of the previous one's bends is still like it.
+constexpr float kSameBends = 0.77F;
+
 // Beyond the rest shape's.
 Eigen::ArrayXf CurvaturesOf(std::span<const Hinge> hinges, const Positions& controls) {
   Eigen::ArrayXf curvatures(std::ssize(hinges));
@@ -25,7 +40,7 @@ Eigen::ArrayXf HowWellSeen(const TermInputs& inputs) {
       counts[sighting.points[corner]] += std::max(0.0F, sighting.barycentric[corner]);
     }
   }
-  counts = counts / (counts + TUNE(seenc, 100) / counts.size());
+  counts = counts / (counts + kHalfSeenDensity / counts.size());
   const std::vector<Hinge>& hinges = inputs.level->hinges;
   Eigen::ArrayXf seen(std::ssize(hinges));
   for (int i = 0; i < seen.size(); ++i) {
@@ -38,7 +53,7 @@ Eigen::ArrayXf HowWellSeen(const TermInputs& inputs) {
 // Spreads the seen hinges' curvature over the surface, as a tensor and with its weight.
 Eigen::ArrayXf ContinueBends(const Level& level, const Eigen::ArrayXf& curvatures,
                              const Eigen::ArrayXf& seen) {
-  const int rounds = std::lround(TUNE(reach, 0.05) * level.size());
+  const int rounds = std::lround(kRoundsAVertex * level.size());
   std::vector<Lanes> tensors(level.size());
   for (int i = 0; i < seen.size(); ++i) {
     const Hinge& hinge = level.hinges[i];
@@ -65,7 +80,8 @@ Eigen::ArrayXf ContinueBends(const Level& level, const Eigen::ArrayXf& curvature
   for (int i = 0; i < seen.size(); ++i) {
     const Hinge& hinge = level.hinges[i];
     const Lanes tensor = tensors[hinge.vertices[0]] + tensors[hinge.vertices[1]];
-    continued[i] = SumLanes(tensor * LoadLanes(hinge.response.data())) / (tensor[kLanes - 1] + TUNE(fade, 0.01));
+    continued[i] =
+        SumLanes(tensor * LoadLanes(hinge.response.data())) / (tensor[kLanes - 1] + kFadingWeight);
   }
   return continued;
 }
@@ -76,12 +92,16 @@ Eigen::ArrayXf ExpectedCurvatures(const TermInputs& inputs, float continuation) 
   const Level& level = *inputs.level;
   const Eigen::ArrayXf present = CurvaturesOf(level.hinges, inputs.around);
   const Eigen::ArrayXf seen = HowWellSeen(inputs);
-  Eigen::ArrayXf expected = (continuation * TUNE(cont, 1) * (1 - seen).square() + TUNE(conts, 0.6) * (1 - (1 - seen).square())) * ContinueBends(level, present, seen);
+  Eigen::ArrayXf expected =
+      (continuation * (1 - seen).square() + kSeenContinuation * (1 - (1 - seen).square())) *
+      ContinueBends(level, present, seen);
   // A material that stretches springs back.
   if (inputs.previous.size() != 0 && !inputs.problem->options.material.stretchable) {
     const Eigen::ArrayXf previous = CurvaturesOf(level.hinges, inputs.previous);
-    const float likeness = (seen * present * previous).sum() / ((seen * previous.square()).sum() + 1e-6F);
-    const Eigen::ArrayXf share = std::clamp(likeness * TUNE(like, 1.3), 0.0F, 1.0F) * (TUNE(hlast, 0.3) * seen + TUNE(hlastu, 0.9) * (1 - seen));
+    const float likeness =
+        (seen * present * previous).sum() / ((seen * previous.square()).sum() + 1e-6F);
+    const Eigen::ArrayXf share = std::clamp(likeness / kSameBends, 0.0F, 1.0F) *
+                                 (kLastingWhereSeen * seen + kLastingWhereUnseen * (1 - seen));
     expected += share * (previous - expected);
   }
   return expected;

@@ -8,9 +8,9 @@
 
 namespace lamina {
 
-// Where the surface is seen, that of the rest shape. Where it is not, the bend of the nearest seen
-// part goes on and fades. Most of either gives way to the previous shape's, as far as that is still
-// like the present one.
+// Beyond the rest shape's. The bend of the seen parts around a hinge goes on, where the surface is
+// not seen `continuation` times as strongly, and fades with the distance. That gives way to the
+// previous shape's bend, as far as that shape is still like the present one.
 Eigen::ArrayXf ExpectedCurvatures(const TermInputs& inputs, float continuation);
 
 }  // namespace lamina

@@ -1,5 +1,5 @@
-// B + U Uᵀ, for a banded B and a few columns U, in the form that solves with it. Woodbury's identity
-// keeps a term that couples all unknowns from widening the band.
+// B + U Uᵀ, for a banded B and a few columns U, in the form that solves with it. Woodbury's
+// identity keeps a term that couples all unknowns from widening the band.
 #pragma once
 
 #include <Eigen/Core>

@@ -97,7 +97,8 @@ absl::Status CheckFit(const Problem& problem, std::span<const Observation> obser
   using namespace thresholds::shape;
   const Strain strains = StrainOf(problem.model, fit);
   const float strain = std::max(strains.along_threads, strains.on_bias);
-  if (strain > kMostLooseStrain || (keeps_lengths && (strains.along_threads > kMostStrain || strains.on_bias > kMostBiasStrain))) {
+  if (strain > kMostLooseStrain || (keeps_lengths && (strains.along_threads > kMostStrain ||
+                                                      strains.on_bias > kMostBiasStrain))) {
     return absl::NotFoundError(
         absl::StrFormat("the matches would change the surface's lengths by %.0f%%", 100 * strain));
   }

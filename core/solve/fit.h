@@ -16,7 +16,7 @@ struct Shape {
   int level = 0;       // An index into SurfaceModel::fine,
   Positions controls;  // and that level's control vertices.
   Positions vertices;  // The model's.
-  float misfit = 0;  // See Misfit.
+  float misfit = 0;    // See Misfit.
 };
 
 struct Fit : Shape {

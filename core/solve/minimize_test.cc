@@ -11,10 +11,11 @@ TEST(MinimizeTest, SaysWhyItStopped) {
   using Stop = MinimizeSummary::Stop;
   const SolverScene scene({}, {}, {});
   Objective objective;
-  objective.Reset(scene.problem, scene.model.fine, scene.observations);
-  objective.Configure({});
+  objective.Reset(scene.problem, scene.model.fine[0], {scene.observations});
+  const Positions truth = scene.model.fine[0].ControlsOf(scene.truth);
+  objective.Configure({}, truth);
   const auto stop = [&](float scale, const StopRule& rule) {
-    Positions controls = scale * scene.model.fine.ControlsOf(scene.truth);
+    Positions controls = scale * truth;
     return Minimize(objective, rule, controls).stop;
   };
   EXPECT_EQ(stop(1.02F, {.most_iterations = 50}), Stop::kConverged);

@@ -5,12 +5,14 @@
 
 namespace lamina {
 
-void Objective::Reset(const Problem& problem, const Level& level, const Evidence& evidence, Positions previous) {
+void Objective::Reset(const Problem& problem, const Level& level, const Evidence& evidence,
+                      Positions previous) {
   const SurfaceModel& model = problem.model;
   const Lattice& lattice = level.lattice;
   const auto on_lattice = [&](const MeshPoint& point) {
     if (level.embedding.empty()) return point;
-    return level.embedding.Find(model.faces[point.facet], point.barycentric, PositionOf(point, model.faces, model.rest));
+    return level.embedding.Find(model.faces[point.facet], point.barycentric,
+                                PositionOf(point, model.faces, model.rest));
   };
   sightings_.clear();
   sighted_points_.clear();
@@ -19,7 +21,8 @@ void Objective::Reset(const Problem& problem, const Level& level, const Evidence
     for (const std::span<const Observation> observations : {evidence.points, evidence.outline}) {
       for (const auto& [point, ray, information] : observations) {
         const MeshPoint own = on_lattice(point);
-        sightings_.push_back({lattice.faces[own.facet], lattice.face_links[own.facet], own.barycentric, ray, information});
+        sightings_.push_back({lattice.faces[own.facet], lattice.face_links[own.facet],
+                              own.barycentric, ray, information});
         sighted_points_.push_back(point);
       }
     }
@@ -41,7 +44,12 @@ void Objective::Reset(const Problem& problem, const Level& level, const Evidence
       ++row;
     }
   }
-  inputs_ = {&problem, &level, sightings_, shades_, static_cast<int>(evidence.points.size() + evidence.outline.size()), std::move(previous)};
+  inputs_ = {&problem,
+             &level,
+             sightings_,
+             shades_,
+             static_cast<int>(evidence.points.size() + evidence.outline.size()),
+             std::move(previous)};
 }
 
 void Objective::Lift(const Positions& controls) {
@@ -50,7 +58,8 @@ void Objective::Lift(const Positions& controls) {
   Positions vertices;
   level().Expand(controls, vertices);
   for (size_t i = 0; i < sightings_.size(); ++i) {
-    sightings_[i].lift += PositionOf(sighted_points_[i], model.faces, vertices) - sightings_[i].PositionAmong(inputs_.around);
+    sightings_[i].lift += PositionOf(sighted_points_[i], model.faces, vertices) -
+                          sightings_[i].PositionAmong(inputs_.around);
   }
 }
 
@@ -108,9 +117,7 @@ float Objective::LeastDamping() const {
   return 1e-7F * stiffness;
 }
 
-bool Objective::Factor(float damping) {
-  return linearization_.matrix.Factor(damping, factor_);
-}
+bool Objective::Factor(float damping) { return linearization_.matrix.Factor(damping, factor_); }
 
 void Objective::CurvatureGradient(const Positions& step, Positions& gradient) {
   ToPoints(step, point_step_);

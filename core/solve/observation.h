@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <Eigen/LU>
 #include <algorithm>
 #include <optional>
 #include <span>
@@ -43,8 +43,13 @@ inline std::optional<Observation> Observe(const MeshPoint& point, const Eigen::V
   // Beyond 88 degrees from the axis, normalised coordinates are of no use.
   if (!ray || !(ray->norm() < 30)) return std::nullopt;
   const Eigen::Matrix2f jacobian = camera.PixelJacobian(*ray).cast<float>();
-  return Observation{point, ray->cast<float>(),
-                     jacobian.transpose() * jacobian};
+  return Observation{point, ray->cast<float>(), jacobian.transpose() * jacobian};
+}
+
+// Adds an independent error in every direction, as a difference of rays.
+inline void AddError(float error, Observation& observation) {
+  Eigen::Matrix2f& information = observation.information;
+  information = (Eigen::Matrix2f::Identity() + error * error * information).inverse() * information;
 }
 
 // At most `most` of them, at even steps.

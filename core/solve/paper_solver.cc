@@ -38,7 +38,8 @@ Fit RefinePaper(const Problem& problem, std::span<const Observation> inliers,
     objective.Configure({.stage = Stage::kPaper,
                          .bending = PaperBending(problem, 1),
                          .unit = unit,
-                         .allowed_strain = allowed_strain}, fit.controls);
+                         .allowed_strain = allowed_strain},
+                        fit.controls);
     Minimize(objective, {.most_iterations = 25, .least_gain = 0.05 * unit}, fit.controls);
     if (problem.options.material.stretchable) break;  // There is no inequality to tighten.
   }

@@ -10,11 +10,11 @@ namespace {
 
 Positions LinearSolution(const SolverScene& scene) {
   Objective objective;
-  objective.Reset(scene.problem, scene.model.fine, scene.observations);
+  objective.Reset(scene.problem, scene.model.fine[0], {scene.observations});
   Positions vertices;
-  scene.model.fine.Expand(SolveLinear(objective, scene.model.paper_bending_scale)
-                              .value_or(Positions::Zero(3, scene.model.fine.size())),
-                          vertices);
+  scene.model.fine[0].Expand(SolveLinear(objective, scene.model.paper_bending_scale)
+                                 .value_or(Positions::Zero(3, scene.model.fine[0].size())),
+                             vertices);
   return vertices;
 }
 
@@ -34,7 +34,7 @@ TEST(PaperSolverTest, RefinementCorrectsTheLinearSolutionsDepth) {
     const Positions linear = LinearSolution(scene);
     EXPECT_LT(ResidualNoise(scene.model, scene.observations, linear), 1);
     const Fit refined = RefinePaper(scene.problem, scene.observations, linear);
-    for (const Link& link : scene.model.fine.lattice.links) {
+    for (const Link& link : scene.model.fine[0].lattice.links) {
       EXPECT_LT((refined.vertices.col(link.from) - refined.vertices.col(link.to)).norm(),
                 1.01 * link.length);
     }

@@ -14,12 +14,14 @@ double MeanLoss(const Descender& descender, const Positions& vertices) {
   const float precision = 1 / (kScale * descender.noise() * descender.noise());
   double sum = 0;
   for (const Observation& inlier : descender.inliers()) {
-    sum += std::log1p(precision * SquaredError(inlier, PositionOf(inlier, descender.model(), vertices)));
+    sum += std::log1p(precision *
+                      SquaredError(inlier, PositionOf(inlier, descender.model(), vertices)));
   }
   return kScale * sum / descender.inliers().size();
 }
 
-float SharedMisfit(const Descender& descender, const Positions& vertices) {
+// The part of the residuals' variance that neighbouring inliers share.
+float SharedVariance(const Descender& descender, const Positions& vertices) {
   constexpr float kLongestResidual = 3;  // So that no outlier or two make a pattern.
   const SurfaceModel& model = descender.model();
   // For each vertex, over the inliers on its facets: the residuals' sum, their number, and the sum
@@ -29,7 +31,8 @@ float SharedMisfit(const Descender& descender, const Positions& vertices) {
     const Eigen::Vector3f position = PositionOf(inlier, model, vertices);
     const Eigen::Vector2f residual = position.head<2>() / position.z() - inlier.ray;
     const Eigen::Vector2f pull = inlier.information * residual;
-    const float length = std::min(kLongestResidual, std::sqrt(std::max(0.0F, residual.dot(pull))) / descender.noise());
+    const float length = std::min(
+        kLongestResidual, std::sqrt(std::max(0.0F, residual.dot(pull))) / descender.noise());
     const Eigen::Vector2f scaled = length * pull.normalized();
     for (const int vertex : model.faces[inlier.point.facet]) {
       sums.col(vertex) += Eigen::Vector4f(scaled.x(), scaled.y(), 1, length * length);
@@ -52,43 +55,49 @@ float Tightness(const SurfaceModel& model, const Shape& shape) {
   return *tight;
 }
 
+void Adopt(const Descender& descender, Shape shape, Shape& target) {
+  target = std::move(shape);
+  target.misfit = Misfit(descender, target.vertices);
+}
+
 }  // namespace
 
 float Misfit(const Descender& descender, const Positions& vertices) {
-  if (!descender.noise_is_stated()) return SharedMisfit(descender, vertices);
-  return std::max(0.0, MeanLoss(descender, vertices) - TUNE(loss0, 0.5));
+  if (!descender.noise_is_stated()) return SharedVariance(descender, vertices);
+  return std::max(0.0, MeanLoss(descender, vertices) - thresholds::detail::kUsualPatchLoss);
 }
 
 bool TryFiner(Descender& descender, const Shape* previous, Fit& fit) {
+  using namespace thresholds::detail;
   const std::vector<Level>& levels = descender.model().fine;
-  if (fit.level + 1 == std::ssize(levels) ||
-      descender.inliers().size() < (fit.level == 0 ? TUNE(nup0, 0.33) : TUNE(nup, 0.6)) * levels[fit.level + 1].size()) {
+  if (fit.level + 1 == std::ssize(levels)) return false;
+  const Step& step = kSteps[fit.level];
+  if (descender.inliers().size() < step.least_inliers_a_vertex * levels[fit.level + 1].size())
     return false;
-  }
-  const bool tight = Tightness(descender.model(), fit) > (fit.level == 0 ? TUNE(tup, 0.4) : TUNE(tup1, 0.4));
-  DBG("  tight %.2f\n", Tightness(descender.model(), fit));
-  if (!tight && fit.misfit < TUNE(mup, 0.1)) return false;
+  const bool tight = Tightness(descender.model(), fit) > step.tightest_turn;
+  if (!tight && fit.misfit < kLeastMisfit) return false;
   std::optional<Fit> finer = descender.Finish(fit.level + 1, fit.vertices, previous);
   if (!finer) return false;
   const double before = MeanLoss(descender, fit.vertices);
   const double after = MeanLoss(descender, finer->vertices);
-  DBG("  finer misfit %.2f loss %.2f -> %.2f\n", fit.misfit, before, after);
-  if (!tight && !(after < TUNE(rup, 0.7) * before && before - after > TUNE(gup, 0.2))) return false;
-  static_cast<Shape&>(fit) = *std::move(finer);
-  fit.misfit = Misfit(descender, fit.vertices);
+  if (!tight && !(after < step.most_loss_left * before && before - after > kLeastLossGain))
+    return false;
+  Adopt(descender, *std::move(finer), fit);
   return true;
 }
 
 bool TryCoarser(Descender& descender, const Shape* previous, Fit& fit) {
+  using namespace thresholds::detail;
   if (fit.level == 0) return false;
   std::optional<Fit> coarser = descender.Finish(fit.level - 1, fit.vertices, previous);
-  if (!coarser || Tightness(descender.model(), *coarser) > 0.8F * (fit.level == 1 ? TUNE(tup, 0.4) : TUNE(tup1, 0.4))) return false;
+  if (!coarser || Tightness(descender.model(), *coarser) >
+                      kTurnShareToReturn * kSteps[coarser->level].tightest_turn) {
+    return false;
+  }
   const double before = MeanLoss(descender, fit.vertices);
   const double after = MeanLoss(descender, coarser->vertices);
-  DBG("  coarser loss %.2f -> %.2f\n", before, after);
-  if (!(before > TUNE(rdown, 0.9) * after || after - before < TUNE(gdown, 0.08))) return false;
-  static_cast<Shape&>(fit) = *std::move(coarser);
-  fit.misfit = Misfit(descender, fit.vertices);
+  if (!(before > kLossShareToReturn * after || after - before < kLossToReturn)) return false;
+  Adopt(descender, *std::move(coarser), fit);
   return true;
 }
 

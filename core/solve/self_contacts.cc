@@ -30,11 +30,14 @@ std::vector<SelfContact> FindSelfContacts(const Level& level, const Positions& r
     squares = (columns.col(0) - center.x()).square() + (columns.col(1) - center.y()).square() +
               (columns.col(2) - center.z()).square();
     for (int node = 0; node < squares.size(); ++node) {
-      if (squares[node] > edge * edge || (rest.col(node) - rest.col(face[0])).norm() < 3 * edge) continue;
+      if (squares[node] > edge * edge || (rest.col(node) - rest.col(face[0])).norm() < 3 * edge)
+        continue;
       const Eigen::Vector3f normal = AreaNormal(face, nodes);
       const Eigen::Vector3f offset = nodes.col(node) - origin;
-      const float second = normal.dot(offset.cross(nodes.col(face[2]) - origin)) / normal.squaredNorm();
-      const float third = normal.dot((nodes.col(face[1]) - origin).cross(offset)) / normal.squaredNorm();
+      const float second =
+          normal.dot(offset.cross(nodes.col(face[2]) - origin)) / normal.squaredNorm();
+      const float third =
+          normal.dot((nodes.col(face[1]) - origin).cross(offset)) / normal.squaredNorm();
       if (second >= 0 && third >= 0 && second + third <= 1) {
         contacts.push_back({node, face, {1 - second - third, second, third}, normal.normalized()});
       }

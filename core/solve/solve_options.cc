@@ -59,7 +59,9 @@ absl::Status ValidateSolveOptions(const SolveOptions& options) {
     LAMINA_RETURN_IF_ERROR(CheckRange(name, value, low, high));
   }
   if (options.material.stretchable && options.material.kind != MaterialKind::kAutomatic) {
-    return InvalidArgument("solve.material.kind names a material that does not stretch, but solve.material.stretchable is set");
+    return InvalidArgument(
+        "solve.material.kind names a material that does not stretch, but "
+        "solve.material.stretchable is set");
   }
   for (size_t i = 0; i < options.obstacles.size(); ++i) {
     const std::string name = absl::StrCat("solve.obstacles[", i, "]");

@@ -11,11 +11,14 @@ namespace lamina {
 absl::StatusOr<Fit> Solve(const Problem& problem, const SolveRequest& request) {
   const bool as_published = problem.options.method == SolveMethod::kPaper;
   if (request.start == nullptr) {
-    return as_published ? SolvePaper(problem, request.evidence.points, request.previous != nullptr ? &request.previous->vertices : nullptr)
-                        : SolveRobust(problem, request);
+    return as_published
+               ? SolvePaper(problem, request.evidence.points,
+                            request.previous != nullptr ? &request.previous->vertices : nullptr)
+               : SolveRobust(problem, request);
   }
-  std::optional<Fit> fit = as_published ? RefinePaper(problem, request.evidence.points, *request.start)
-                                        : RefineRobust(problem, request);
+  std::optional<Fit> fit = as_published
+                               ? RefinePaper(problem, request.evidence.points, *request.start)
+                               : RefineRobust(problem, request);
   if (!fit || !InFront(fit->vertices)) {
     return absl::NotFoundError("no shape in front of the camera fits the observations");
   }

@@ -20,8 +20,9 @@ enum class AuditKind {
 
 struct SolveRequest {
   Evidence evidence;  // Without a start, only its points are read.
-  // The model's vertices, close to the solution. With it, the observations must be mostly right, and the caller judges
-  // the fit (see CheckFit). Without it most may be wrong, and a fit has passed every check.
+  // The model's vertices, close to the solution. With it, the observations must be mostly right,
+  // and the caller judges the fit (see CheckFit). Without it most may be wrong, and a fit has
+  // passed every check.
   const Positions* start = nullptr;
   // With a start: the observations' noise. If empty, they are patches that state their own.
   std::optional<float> noise = std::nullopt;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "lamina/core/geometry/surface_locator.h"
 #include "lamina/core/solve/fit.h"
 #include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/synth/scene.h"
@@ -15,15 +16,21 @@ struct SolverScene {
       : scene(scene_options),
         clean(CleanMesh::Create(scene.mesh()).value()),
         model(BuildSurfaceModel(clean, model_options).value()),
-        truth(3, model.rest.cols()) {
+        truth(model.rest) {
     const Points vertices = scene.Truth(0) / model.unit;
-    for (int i = 0; i < truth.cols(); ++i)
-      truth.col(i) = vertices.col(clean.InputFromVertex(i)).cast<float>();
+    const SurfaceLocator locator(scene.mesh());
+    for (auto vertex : truth.colwise()) {
+      const Eigen::Vector3d rest = model.origin + model.unit * vertex.cast<double>();
+      vertex =
+          PositionOf(locator.Locate(rest).value_or(SurfacePoint()), scene.mesh().faces, vertices)
+              .cast<float>();
+    }
     const synth::Matches matches = scene.MatchesAt(0, match_options);
     for (size_t i = 0; i < matches.points.size(); ++i) {
       const std::optional<SurfacePoint> point = clean.PointFromInput(matches.points[i]);
       const auto observation =
-          point ? Observe(*point, matches.pixels[i], scene.camera()) : std::nullopt;
+          point ? Observe(model.PointOf(*point, clean.mesh()), matches.pixels[i], scene.camera())
+                : std::nullopt;
       if (observation) observations.push_back(*observation);
     }
   }

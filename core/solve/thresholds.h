@@ -60,11 +60,49 @@ inline constexpr float kSameShape = 0.04F;
 // The coarse level's costs only rule out what is clearly worse: by this factor and this much more.
 inline constexpr double kContendingFactor = 1.03;
 inline constexpr double kContendingMargin = 20;
+// From this many inliers on there are few minima, and a start whose cost for each is no more than
+// the second explains them: noise alone costs 1.7.
+inline constexpr size_t kManyInliers = 250;
+inline constexpr double kUsualCostAnInlier = 2.3;
+// A challenger must beat the present shape by this share of its cost and this much more, or noise
+// would flip a part to and fro.
+inline constexpr double kDefenderShare = 0.02;
+inline constexpr double kDefenderMargin = 5;
+// A winner that the final cost moves further than this has slid into another minimum.
+inline constexpr float kLongestSlide = 0.06F;
 // A cost is twice a log probability, but the model is too rough to be trusted that far: the odds of
 // a rival shape fall by e for this much cost.
 inline constexpr double kCostPerLogOdds = 8;
 
 }  // namespace lamina::thresholds::shape
+
+// Choosing a level. Losses and misfits are means over the inliers, in variances of their noise.
+namespace lamina::thresholds::detail {
+
+// From each level to the next.
+struct Step {
+  float least_inliers_a_vertex;  // Fewer would leave the finer level to its prior.
+  // In radians along a link. A level cannot follow a tighter bend, whatever its residuals say.
+  float tightest_turn;
+  // Otherwise the finer level must leave no more than this share of the loss. It also explains some
+  // of a template's errors away, above all in the first step, with which shear sets in.
+  double most_loss_left;
+};
+inline constexpr Step kSteps[] = {{0.33F, 0.4F, 0.62}, {0.6F, 0.35F, 0.7}};
+// Patches state their noise cautiously, and a shape that fits leaves about this loss.
+inline constexpr double kUsualPatchLoss = 0.5;
+// A finer level is tried from this misfit on, and must lower the loss by the second.
+inline constexpr float kLeastMisfit = 0.1F;
+inline constexpr double kLeastLossGain = 0.2;
+// The way back takes more than undoing the above, so that the level does not flicker: this share of
+// the tightest turn, and a finer loss above this share of the coarser, or within the third of it.
+inline constexpr float kTurnShareToReturn = 0.8F;
+inline constexpr double kLossShareToReturn = 0.9;
+inline constexpr double kLossToReturn = 0.08;
+// From this misfit on, a stream's shape is challenged in every frame.
+inline constexpr float kDoubtfulMisfit = 0.3F;
+
+}  // namespace lamina::thresholds::detail
 
 // Telling how precise the observations are. Noise is a factor on the deviation that they state.
 namespace lamina::thresholds::noise {
@@ -100,3 +138,23 @@ inline constexpr double kLeastSpread = 0.05;
 inline constexpr float kLeastKeptShare = 0.75F;
 
 }  // namespace lamina::thresholds::trajectory
+
+// What enters a vertex's uncertainty besides the normal equations.
+namespace lamina::thresholds::doubt {
+
+// Factors on the prior on bending, without hinges and with them. Bends go on where they are not
+// seen, further than the prior that fits best would have them.
+inline constexpr float kSmoothBending = 0.35F;
+inline constexpr float kHingeBending = 0.18F;
+// Neighbouring points of the outline share their errors: so many count as one.
+inline constexpr float kOutlinePointsPerError = 10;
+// Patches whose residuals are below this share of their stated noise are more precise than usual,
+// though their variance is taken to fall to no less than the second share.
+inline constexpr float kUsualResidual = 0.5F;
+inline constexpr float kLeastVarianceShare = 0.3F;
+// The relative doubt about the depth, for a unit of mean stretch and of RMS strain on the bias. The
+// fit hides most of a template's error by bending, so what stretch is left stands for more.
+inline constexpr float kDepthPerStretch = 4;
+inline constexpr float kDepthPerShear = 0.1F;
+
+}  // namespace lamina::thresholds::doubt

@@ -1,16 +1,23 @@
 #include "lamina/core/solve/uncertainty.h"
 
 #include "lamina/core/solve/solve_workspace.h"
+#include "lamina/core/solve/thresholds.h"
 
 namespace lamina {
 namespace {
 
+using namespace thresholds::doubt;
+
 // Leaves the objective with the factor of the normal equations. False if there is none.
 bool FactorAt(const Problem& problem, const Evidence& evidence, const Fit& fit) {
   Objective& objective = problem.workspace.objective;
-  objective.Reset(problem, problem.model.fine[fit.level], evidence);
-  // Bends go on where they are not seen, further than the prior that fits best would have them.
-  objective.Configure({.noise = fit.noise, .bending = fit.level == 0 ? TUNE(ub0, 0.25) : TUNE(ub, 0.25)}, fit.controls);
+  std::vector<Observation> outline(evidence.outline.begin(), evidence.outline.end());
+  for (Observation& point : outline) point.information /= kOutlinePointsPerError;
+  objective.Reset(problem, problem.model.fine[fit.level],
+                  {evidence.points, outline, evidence.shades});
+  objective.Configure(
+      {.noise = fit.noise, .bending = fit.level == 0 ? kSmoothBending : kHingeBending},
+      fit.controls);
   Positions gradient;
   objective.Cost(fit.controls);
   objective.Linearize(gradient);
@@ -57,12 +64,13 @@ Eigen::VectorXf VertexUncertainty(const Problem& problem, const Evidence& eviden
     return Eigen::VectorXf::Ones(fit.vertices.cols());
   }
   Eigen::VectorXf variances = VertexVariances(problem.workspace.objective);
-  variances *= TUNE(uv, 1) * std::pow(std::clamp(2 * ResidualNoise(problem.model, evidence.points, fit.vertices) / fit.noise, 0.3F, 1.0F), TUNE(un, 0));
+  const float residual = ResidualNoise(problem.model, evidence.points, fit.vertices) / fit.noise;
+  variances *= std::clamp(residual / kUsualResidual, kLeastVarianceShare, 1.0F);
   // Lengths that the fit cannot keep are wrong in the template, or in the fit. Either way the
   // surface's size is in doubt by as much, and with it the depth.
   const Strain strain = StrainOf(problem.model, fit);
-  DBG("U strain %.5f threads %.5f misfit %.2f noise %.2f\n", strain.on_bias, strain.stretch, fit.misfit, ResidualNoise(problem.model, evidence.points, fit.vertices));
-  variances += Squared(TUNE(us, 3) * strain.stretch + TUNE(ua, 0) * strain.on_bias) * fit.vertices.colwise().squaredNorm();
+  variances += Squared(kDepthPerStretch * strain.stretch + kDepthPerShear * strain.on_bias) *
+               fit.vertices.colwise().squaredNorm();
   float total_odds = 1;
   for (const Fit::Rival& rival : fit.rivals) total_odds += rival.odds;
   for (const auto& [vertices, odds] : fit.rivals) {

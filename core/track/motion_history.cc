@@ -14,12 +14,12 @@ Positions MotionHistory::Predict(std::optional<double> timestamp) const {
   Positions predicted = last_.vertices;
   if (!is_moving()) return predicted;
   const float steps = std::min(kMostSteps, SecondsSinceLast(timestamp) / interval_);
-  predicted.topRows<2>().array() += last_step_.array().rowwise() * (steps * last_.vertices.row(2).array());
+  predicted.topRows<2>().array() +=
+      last_step_.array().rowwise() * (steps * last_.vertices.row(2).array());
   return predicted;
 }
 
-void MotionHistory::Add(const Shape& shape, std::optional<double> timestamp,
-                        bool continuous) {
+void MotionHistory::Add(const Shape& shape, std::optional<double> timestamp, bool continuous) {
   if (continuous && !empty()) {
     last_step_ = RaysOf(shape.vertices) - RaysOf(last_.vertices);
     interval_ = SecondsSinceLast(timestamp);

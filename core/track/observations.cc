@@ -57,7 +57,8 @@ absl::StatusOr<ObservedCorrespondences> ObserveAll(
       return InvalidArgument("correspondence ", i, ": ", located.status().message());
     if (const std::optional<SurfacePoint>& on_surface = *located; !on_surface) {
       ++result.off_surface;
-    } else if (const std::optional<Observation> observation = Observe(parts.ModelPointOf(*on_surface), pixel, camera)) {
+    } else if (const std::optional<Observation> observation =
+                   Observe(parts.ModelPointOf(*on_surface), pixel, camera)) {
       result.observations.push_back(*observation);
       result.sources.push_back(i);
     }

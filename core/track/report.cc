@@ -56,7 +56,8 @@ Eigen::VectorXd InputUncertainty(const TemplateParts& parts, const Eigen::Vector
 }
 
 // A vertex that is in no face is guessed.
-std::vector<Visibility> InputVisibility(const CleanMesh& clean, const Eigen::VectorXf& seen, const Eigen::VectorXf& hidden) {
+std::vector<Visibility> InputVisibility(const CleanMesh& clean, const Eigen::VectorXf& seen,
+                                        const Eigen::VectorXf& hidden) {
   std::vector<Visibility> input(clean.input_vertex_count(), Visibility::kGuessed);
   for (int i = 0; i < std::ssize(input); ++i) {
     const std::optional<int> vertex = clean.VertexFromInput(i);
@@ -89,7 +90,9 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
   result.seen_share = AreaShareOf(model, seen);
   result.depth_unknown = problem.options.material.stretchable && !problem.surroundings.trajectory;
   if (outputs.visibility) {
-    result.visibility = InputVisibility(parts.clean, model.embedding.Interpolate(seen), model.embedding.Interpolate(HiddenVertices(model, camera, sighted)));
+    result.visibility =
+        InputVisibility(parts.clean, model.embedding.Interpolate(seen),
+                        model.embedding.Interpolate(HiddenVertices(model, camera, sighted)));
   }
   if (outputs.normals) result.normals = InputNormals(parts, scaled, result.vertices);
   if (outputs.control_vertices) {
@@ -97,7 +100,11 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
   }
   if (outputs.uncertainty) {
     result.uncertainty =
-        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(problem, {Select(sighted.observations, sighted.fit.inliers), sighted.outline.observations}, sighted.fit)));
+        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(
+                                    problem,
+                                    {Select(sighted.observations, sighted.fit.inliers),
+                                     sighted.outline.observations, sighted.shading.shades},
+                                    sighted.fit)));
   }
 }
 

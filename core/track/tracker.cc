@@ -50,7 +50,7 @@ struct Tracker::State {
   MotionHistory history = {};
   Smoother smoother = {};
   TrajectoryFit trajectory = {};
-  BorderBeliefs beliefs = {};
+  Beliefs beliefs = {};
   int64_t frames = 0;
   int frames_lost = 0;
   float last_share = 1;
@@ -73,7 +73,8 @@ struct Tracker::State {
     const Stopwatch stopwatch(result.seconds.solve);
     Surroundings applied = surroundings;
     if (options.solve.trajectory.weight > 0 && !surroundings.trajectory) {
-      applied.trajectory = trajectory.Apply(problem, sighted.observations, sighted.outline.observations, sighted.fit);
+      applied.trajectory = trajectory.Apply(problem, sighted.observations,
+                                            sighted.outline.observations, sighted.fit);
     }
     Positions shown = sighted.fit.vertices;
     if (!options.tracking.independent) {
@@ -82,7 +83,8 @@ struct Tracker::State {
         smoother.Apply(options.tracking.smoothing,
                        history.SecondsSinceLast(request.timestamp_seconds), shown);
       }
-      if (!sighted.outline.beliefs.empty()) beliefs = sighted.outline.beliefs;
+      if (!sighted.outline.beliefs.empty()) beliefs.border = sighted.outline.beliefs;
+      beliefs.light = sighted.shading.belief;
       history.Add(sighted.fit, request.timestamp_seconds, sighted.fit.tracked);
     }
     ++frames;
@@ -128,7 +130,8 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
   }
 
   ImageSearch search{state.history.last()};
-  if (state.history.is_moving()) search.predicted = state.history.Predict(request.timestamp_seconds);
+  if (state.history.is_moving())
+    search.predicted = state.history.Predict(request.timestamp_seconds);
   const bool alone = state.frames == 0 || state.options.tracking.independent;
   search.last_share = state.last_share;
   search.turn = state.turn();
@@ -139,7 +142,8 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
   frame.Reset(image);
   FrameResult result;
   absl::StatusOr<Sighted> sighted =
-      FindInImage({state.parts, camera, problem, state.beliefs, frame, scale_space, result.seconds}, size, search);
+      FindInImage({state.parts, camera, problem, state.beliefs, frame, scale_space, result.seconds},
+                  size, search);
   if (sighted.ok()) {
     state.Accept(problem, *sighted, request, result);
   } else if (absl::IsNotFound(sighted.status())) {
@@ -164,7 +168,8 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
     LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
     fit = Solve(problem, {.evidence = {observed.observations},
                           .previous = state.history.empty() ? nullptr : &state.history.last(),
-                          .audit = AuditKind::kInTurn, .turn = state.turn()});
+                          .audit = AuditKind::kInTurn,
+                          .turn = state.turn()});
   }
   if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);
   if (!fit.ok()) {

@@ -16,7 +16,8 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
   const SolveOptions stiff{.regularization_weight = 10,
                            .material = {.stretchable = true, .stretch_weight = 10}};
   absl::StatusOr<Fit> rigid =
-      Solve({model, stiff, {}, problem.workspace}, {.evidence = {inliers}, .start = &fit.vertices, .noise = fit.noise});
+      Solve({model, stiff, {}, problem.workspace},
+            {.evidence = {inliers}, .start = &fit.vertices, .noise = fit.noise});
   if (!rigid.ok() ||
       !ResolveContacts(problem.surroundings.barriers, kClearance, rigid->vertices).empty()) {
     return std::nullopt;
@@ -27,21 +28,26 @@ std::optional<Eigen::Vector3d> UndeformedCenter(const Problem& problem,
     excess += SquaredError(inlier, PositionOf(inlier, model, rigid->vertices)) -
               SquaredError(inlier, PositionOf(inlier, model, fit.vertices));
   }
-  if (!(excess < kMostExcess * model.fine.front().size() * fit.noise * fit.noise)) return std::nullopt;
+  if (!(excess < kMostExcess * model.fine.front().size() * fit.noise * fit.noise))
+    return std::nullopt;
   return rigid->controls.lazyProduct(level.center_weights).cast<double>();
 }
 
 }  // namespace
 
 std::optional<Line> TrajectoryFit::Apply(const Problem& problem,
-                                         std::span<const Observation> observations, std::span<const Observation> outline, Fit& fit) {
+                                         std::span<const Observation> observations,
+                                         std::span<const Observation> outline, Fit& fit) {
   const std::vector<Observation> inliers = Select(observations, fit.inliers);
   if (const auto center = UndeformedCenter(problem, inliers, fit)) Add(*center);
   const Surroundings with_line{problem.surroundings.barriers, FitLine()};
   if (!with_line.trajectory) return std::nullopt;
 
   absl::StatusOr<Fit> held = Solve({problem.model, problem.options, with_line, problem.workspace},
-                                   {.evidence = {inliers, outline}, .start = &fit.vertices, .noise = fit.noise, .level = fit.level});
+                                   {.evidence = {inliers, outline},
+                                    .start = &fit.vertices,
+                                    .noise = fit.noise,
+                                    .level = fit.level});
   if (held.ok())
     held->inliers = InliersOf(problem.model, observations, *held, thresholds::shape::kMatchGate);
   if (!held.ok() ||

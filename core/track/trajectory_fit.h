@@ -15,8 +15,8 @@ class TrajectoryFit {
   // Holds `fit` to the line and returns that. `fit` must have been found without it, or the line
   // would only confirm itself. There is no line until undeformed frames are far enough apart to
   // give a direction, and a surface that has clearly left it starts a new one.
-  std::optional<Line> Apply(const Problem& problem, std::span<const Observation> observations, std::span<const Observation> outline,
-                            Fit& fit);
+  std::optional<Line> Apply(const Problem& problem, std::span<const Observation> observations,
+                            std::span<const Observation> outline, Fit& fit);
 
  private:
   void Add(const Eigen::Vector3d& center);

@@ -15,7 +15,8 @@ Eigen::VectorXf SeenVertices(const SurfaceModel& model, const Sighted& sighted) 
     for (const int vertex : model.faces[observation.point.facet]) seen[vertex] = 1;
   };
   for (const int i : sighted.fit.inliers) mark(sighted.observations[i]);
-  const float reach = std::clamp<float>(kReach / std::sqrt(sighted.fit.inliers.size()), kLeastReach, kMostReach);
+  const float reach =
+      std::clamp<float>(kReach / std::sqrt(sighted.fit.inliers.size()), kLeastReach, kMostReach);
   // A facet's corners are already two thirds of an edge away.
   const int rings = std::lround(reach * std::sqrt(seen.size()) - 0.67F);
   for (int ring = 0; ring < rings; ++ring) {

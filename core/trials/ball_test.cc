@@ -15,7 +15,9 @@ TEST(BallTest, StaysWithinOnePercentOfItsDiameterAndOutsideTheBat) {
     EXPECT_LT(summary.median_error, 0.01 * synth::kBallDiameter);
     EXPECT_LT(summary.penetration, 0.1);
     EXPECT_EQ(summary.contacts.front(), 0);
-    EXPECT_GT(summary.contacts[impact.deepest_frame], 5);
+    EXPECT_LT(summary.worst_frame_error, 0.013 * synth::kBallDiameter);
+    // The truth has 26.
+    EXPECT_NEAR(summary.contacts[impact.deepest_frame], 26, 5);
   }
 }
 

@@ -71,12 +71,14 @@ TrialSummary RunTrials(const std::vector<Trial>& trials, int repeats, synth::Mat
       const double error = synth::RmsError(result.vertices, trial.truth);
       summary.found += 1;
       summary.registered += synth::IsRegistered(result.vertices, trial.truth, trial.scene.camera());
+      summary.flipped += error > 5 ? 1 : 0;
       summary.mean_error += error;
       summary.worst_error = std::max(summary.worst_error, error);
     }
   }
   summary.mean_error /= std::max(1.0, summary.found);
   summary.found /= repeats * trials.size();
+  summary.flipped /= repeats * trials.size();
   summary.registered /= repeats * trials.size();
   return summary;
 }

@@ -1,4 +1,5 @@
-// With E = |A P c|², this is w_r² E in the paper's equations 10, 12 and 24.
+// With E = |A P c|², on a level without hinges, this is w_r² E in the paper's equations 10, 12
+// and 24.
 //
 // The default method has w_r² γ log(1 + E / E0), whose weight γ / (E + E0) falls as the surface
 // proves to be more bent. That is the empirical Bayes estimate if the observations determine γ ways
@@ -23,10 +24,10 @@ class BendingTerm final : public Term {
       const int count = inputs.observation_count;
       const float modes = kBendingModes * count / (count + kObservationsForHalfTheModes);
       weight_ *= Squared(options.regularization_weight) *
-                 (settings.stage == Stage::kSearch ? modes / 2 : TUNE(bend, 1.3) * modes) / kGentleBending;
+                 (settings.stage == Stage::kSearch ? modes / 2 : modes) / kGentleBending;
     }
     // A material that stretches springs back.
-    origin_ = options.material.stretchable ? Positions() : TUNE(last, kLastingShare) * inputs.previous;
+    origin_ = options.material.stretchable ? Positions() : kLastingShare * inputs.previous;
     return true;
   }
 
@@ -64,14 +65,14 @@ class BendingTerm final : public Term {
   void Linearize(const ShapeState& /*shape*/, Linearization& sum) override {
     sum.by_controls += (slope_ * forces_.topRows<3>()).cast<float>();
     for (int i = 0; i < std::ssize(level_->bending); ++i) {
- sum.matrix.bending_entry(i) += slope_ * level_->bending[i].value;
-}
+      sum.matrix.bending_entry(i) += slope_ * level_->bending[i].value;
+    }
   }
 
  private:
   // γ grows with the number of observations.
-  static constexpr float kBendingModes = 70;
-  static constexpr int kObservationsForHalfTheModes = 100;
+  static constexpr float kBendingModes = 56;
+  static constexpr int kObservationsForHalfTheModes = 25;
   static constexpr float kGentleBending = 0.3F;  // E0.
   // Of the previous shape's bending. It carries parts that the frame does not show.
   static constexpr float kLastingShare = 0.9F;

@@ -23,11 +23,11 @@ class InequalityTerm final : public LinkTerm<InequalityTerm> {
     return true;
   }
 
-  float CostAt(int /*link*/, float strain) const {
+  float CostAt(const Link& /*link*/, float strain) const {
     return (strain > 0 ? penalty_ * strain * strain : 0) - slack_ * strain * (2 + strain);
   }
 
-  LinkResponse ResponseAt(int /*link*/, float strain) const {
+  LinkResponse ResponseAt(const Link& /*link*/, float strain) const {
     const float stiffness = strain > 0 ? penalty_ : 0;
     return {stiffness * strain - slack_ * (1 + strain), std::max(stiffness, slack_)};
   }

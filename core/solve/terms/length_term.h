@@ -1,5 +1,6 @@
-// Σ area · stiffness · Huber(strain) over the links, in place of the paper's inequalities.
-// For a material that stretches it is w_l² Σ area · strain², the third term of equation 24.
+// Σ area · stiffness · Huber(strain) over the links, in place of the paper's inequalities. Where
+// the surface may shear, the links on the bias are softened as a group (see LinkTerm). For a
+// material that stretches it is w_l² Σ area · strain², the third term of equation 24.
 #pragma once
 
 #include <cmath>
@@ -14,82 +15,87 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
     const MaterialOptions& material = inputs.problem->options.material;
     if (settings.stage == Stage::kLinear) return false;
     if (settings.stage == Stage::kPaper && !material.stretchable) return false;
+    const Tuning& tuning = inputs.level->hinges.empty() ? kSmooth : kDetailed;
     links_ = inputs.level->lattice.links;
-    shrink_shares_.assign(links_.size(), 1);
-    yield_strain_ = INFINITY;
-    softening_scales_ = {INFINITY, INFINITY};
+    bias_softening_ = INFINITY;
+    yield_strains_ = {INFINITY, INFINITY};
     if (material.stretchable) {
-      stiffness_ = settings.unit * (Squared(material.stretch_weight) * TUNE(kst, kStretchable));
+      stretch_ = shrink_ = settings.unit * (Squared(material.stretch_weight) * kStretchable);
     } else if (settings.stage == Stage::kSearch) {
-      stiffness_ = TUNE(ksearch, 2e6);
+      stretch_ = shrink_ = kSearchStiffness;
     } else {
-      const bool hinged = !inputs.level->hinges.empty();
-      stiffness_ = hinged ? TUNE(kh, 1e8) : TUNE(kb, 4e7);
-      shrink_shares_.assign(links_.size(), TUNE(shrink, kShrinkShare));
+      stretch_ = tuning.stiffness;
+      shrink_ = tuning.shrink_share * stretch_;
       if (settings.stage != Stage::kSettle) {
-        yield_strain_ = (hinged ? TUNE(yh, 2e-3) : TUNE(yb, 2e-3)) / Squared(inputs.level->fidelity);
+        yield_strains_.fill(kYieldStrain / Squared(inputs.level->fidelity));
       }
-      softening_scales_ = {TUNE(sthread, INFINITY), hinged ? TUNE(sbias, 50) : TUNE(sbias0, INFINITY)};
-      if (material.kind == MaterialKind::kPaper) softening_scales_[1] = INFINITY;
-      if (material.kind == MaterialKind::kCloth) {
-        softening_scales_[1] = TUNE(sbias, 50);
-        for (Link& link : links_) link.weight *= link.on_bias ? TUNE(wcloth, 0.05) : 1;
+      if (material.kind == MaterialKind::kCloth ||
+          (material.kind == MaterialKind::kAutomatic && tuning.may_shear)) {
+        AllowShear(material.kind);
       }
     }
-    if (!inputs.problem->model.follows_options) AllowForChords(inputs);
-    if (softening_scales_[1] < INFINITY) {
-      double threads = 0;
-      for (int i = 0; i < std::ssize(links_); ++i) {
-        const Link& link = links_[i];
-        if (!link.on_bias) threads += link.weight * CostAt(i, (inputs.around.col(link.to) - inputs.around.col(link.from)).norm() / link.length - 1);
-      }
-      softening_scales_[1] += TUNE(sthr, 0) * std::min<double>(threads, TUNE(sthrmax, 1e9));
-    }
+    if (!inputs.problem->model.follows_options) AllowForChords(inputs, tuning);
     return true;
   }
 
-  float CostAt(int link, float strain) const {
-    const float elastic = std::min(std::abs(strain), YieldOf(link));
-    return StiffnessAt(link, strain) * elastic * (2 * std::abs(strain) - elastic);
+  float CostAt(const Link& link, float strain) const {
+    const float elastic = std::min(std::abs(strain), yield_strains_[link.on_bias]);
+    return (strain > 0 ? stretch_ : shrink_) * elastic * (2 * std::abs(strain) - elastic);
   }
 
-  LinkResponse ResponseAt(int link, float strain) const {
-    const float stiffness =
-        StiffnessAt(link, strain) * std::min(1.0F, YieldOf(link) / std::abs(strain));
+  LinkResponse ResponseAt(const Link& link, float strain) const {
+    const float stiffness = (strain > 0 ? stretch_ : shrink_) *
+                            std::min(1.0F, yield_strains_[link.on_bias] / std::abs(strain));
     return {stiffness * strain, stiffness};
   }
 
-  float Stiffness() const override { return stiffness_; }
+  float Stiffness() const override { return stretch_; }
 
  private:
-  static constexpr float kInextensible = 2e7F;
+  struct Tuning {
+    float stiffness;
+    float shrink_share;  // Of the stiffness, for a link that is too short.
+    float chord_share;   // Of an arc's shortening, see AllowForChords.
+    float give;          // By how much a squared turn along a link loosens it.
+    bool may_shear;
+  };
+  // The first level cannot follow every bend, which shortens its links. A finer one can wrinkle to
+  // fit the noise, which shortens it in the image and draws it nearer, so it must resist that more.
+  static constexpr Tuning kSmooth = {4e7F, 0.8F, 1, 10, false};
+  static constexpr Tuning kDetailed = {1e8F, 1.6F, 0.2F, 30, true};
+  static constexpr float kSearchStiffness = 2e6F;
   static constexpr float kStretchable = 5e5F;
-  // An edge is a chord of the surface, so bending shortens it a little.
-  static constexpr float kShrinkShare = 0.8F;
   // Past this strain a link's cost grows linearly: templates have local errors.
-  static constexpr float kYieldStrain = 6e-4F;
+  static constexpr float kYieldStrain = 2e-3F;
+  // About the number of ways to shear that the observations can determine.
+  static constexpr float kShearModes = 60;
+  static constexpr float kShearYieldFactor = 20;
+  static constexpr float kClothBiasShare = 0.2F;  // Of the stiffness, before any is measured.
 
-  float YieldOf(int link) const { return links_[link].on_bias ? yield_strain_ * (softening_scales_[1] < INFINITY ? TUNE(ybias, 20) : 1) : yield_strain_; }
-  float StiffnessAt(int link, float strain) const {
-    return stiffness_ * (strain > 0 ? 1 : shrink_shares_[link]);
+  void AllowShear(MaterialKind kind) {
+    bias_softening_ = kShearModes;
+    yield_strains_[1] *= kShearYieldFactor;
+    if (kind != MaterialKind::kCloth) return;
+    for (Link& link : links_) link.weight *= link.on_bias ? kClothBiasShare : 1;
   }
 
   // An arc that turns by t has a chord that is t² / 24 shorter. Across a crease it is shorter
   // still, by an amount that the turn does not tell.
-  void AllowForChords(const TermInputs& inputs) {
+  void AllowForChords(const TermInputs& inputs, const Tuning& tuning) {
+    constexpr float kLargestSquaredTurn = 4;
     const Eigen::ArrayXf turns = TurnsAlongLinks(inputs.level->lattice, inputs.around);
     for (int i = 0; i < turns.size(); ++i) {
       Link& link = links_[i];
-      const float change = std::min(4.0F, turns[i] * turns[i]) - link.rest_turn * link.rest_turn;
-      link.length *= 1 - (inputs.level->hinges.empty() ? TUNE(chord0, 1) : TUNE(chord, 0.5)) * change / 24 - TUNE(press, 0);
-      link.weight /= 1 + std::abs(change) * (inputs.level->hinges.empty() ? TUNE(give0, 10) : TUNE(give, 30));
-      shrink_shares_[i] /= 1 + std::abs(change) * TUNE(gives, 0);
+      const float change = std::min(kLargestSquaredTurn, Squared(turns[i])) -
+                           std::min(kLargestSquaredTurn, Squared(link.rest_turn));
+      link.length *= 1 - tuning.chord_share * change / 24;
+      link.weight /= 1 + tuning.give * std::abs(change);
     }
   }
 
-  float stiffness_ = 0;
-  float yield_strain_ = INFINITY;
-  std::vector<float> shrink_shares_;
+  float stretch_ = 0;
+  float shrink_ = 0;
+  std::array<float, 2> yield_strains_ = {};  // Along the threads, and on the bias.
 };
 
 }  // namespace lamina

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "lamina/core/solve/terms/term.h"
@@ -16,24 +17,21 @@ struct LinkResponse {
 };
 
 // `Law` derives from this, and has float CostAt(link, strain) and
-// LinkResponse ResponseAt(link, strain), where `link` is an index.
+// LinkResponse ResponseAt(link, strain).
 template <typename Law>
 class LinkTerm : public Term {
  public:
   double Cost(const ShapeState& shape) final {
     std::array<double, 2> sums = {};
-    for (int i = 0; i < std::ssize(links_); ++i) {
-      const Link& link = links_[i];
+    for (const Link& link : links_) {
       sums[link.on_bias] +=
-          link.weight * law().CostAt(i, SpanOf(link, shape.points).norm() / link.length - 1);
+          link.weight * law().CostAt(link, SpanOf(link, shape.points).norm() / link.length - 1);
     }
-    double cost = 0;
-    for (const int bias : {0, 1}) {
-      const double scale = softening_scales_[bias];
-      slopes_[bias] = 1 / (1 + sums[bias] / scale) + (scale == INFINITY ? 0 : TUNE(floor, 0));
-      cost += scale == INFINITY ? sums[bias] : scale * std::log1p(sums[bias] / scale) + TUNE(floor, 0) * sums[bias];
-    }
-    return cost;
+    bias_slope_ = 1;
+    if (bias_softening_ == INFINITY) return sums[0] + sums[1];
+    bias_slope_ = 1 / (1 + sums[1] / bias_softening_) + kLeastBiasSlope;
+    return sums[0] + bias_softening_ * std::log1p(sums[1] / bias_softening_) +
+           kLeastBiasSlope * sums[1];
   }
 
   void Linearize(const ShapeState& shape, Linearization& sum) final {
@@ -45,8 +43,8 @@ class LinkTerm : public Term {
       const float length = std::max(span.norm(), kShortestLink);
       const Eigen::Vector3f direction = span * (1 / length);
       const float inverse_rest = 1 / link.length;
-      const LinkResponse response = law().ResponseAt(i, (length - link.length) * inverse_rest);
-      const float weight = slopes_[link.on_bias] * link.weight * inverse_rest;
+      const LinkResponse response = law().ResponseAt(link, (length - link.length) * inverse_rest);
+      const float weight = (link.on_bias ? bias_slope_ : 1) * link.weight * inverse_rest;
       const float tension = weight * response.tension;
       const float along = weight * inverse_rest * response.stiffness;
       // A taut link resists moving sideways, too. A slack one would make the matrix indefinite.
@@ -76,10 +74,14 @@ class LinkTerm : public Term {
  protected:
   // The lattice's, in its order. The law may change their lengths and weights.
   std::vector<Link> links_;
-  // The links along the threads, and those on the bias, each cost s log(1 + their sum / s).
-  std::array<double, 2> softening_scales_ = {INFINITY, INFINITY};
+  // s, such that the links on the bias cost s log(1 + their sum / s): they soften as the surface
+  // proves to shear.
+  double bias_softening_ = INFINITY;
 
  private:
+  // Any softer, and a wrong template would pass for cloth that crumples.
+  static constexpr float kLeastBiasSlope = 0.02F;
+
   struct State {
     Eigen::Vector3f direction;
     float length;
@@ -91,7 +93,7 @@ class LinkTerm : public Term {
   }
   const Law& law() const { return static_cast<const Law&>(*this); }
 
-  std::array<float, 2> slopes_ = {};
+  float bias_slope_ = 1;
   std::vector<State> states_;
 };
 

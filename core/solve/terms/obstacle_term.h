@@ -13,7 +13,7 @@ class ObstacleTerm final : public Term {
   bool Configure(const TermInputs& inputs, const CostSettings& settings) override {
     barriers_ = inputs.problem->surroundings.barriers;
     node_count_ = inputs.level->lattice.vertices.size();
-    weight_ = settings.unit * (settings.stage == Stage::kSearch ? kWeight / 100 : TUNE(kob, kWeight));
+    weight_ = settings.unit * (settings.stage == Stage::kSearch ? kWeight / 100 : kWeight);
     return !barriers_.empty() && settings.stage != Stage::kLinear;
   }
 

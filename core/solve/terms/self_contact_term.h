@@ -13,7 +13,7 @@ class SelfContactTerm final : public Term {
  public:
   bool Configure(const TermInputs& inputs, const CostSettings& settings) override {
     const Level& level = *inputs.level;
-    // Only a fold too tight for the first level brings layers together.
+    // Only a fold that is too tight for the first level brings layers together.
     if (level.hinges.empty() || settings.stage != Stage::kFinal) return false;
     contacts_ = FindSelfContacts(level, level.ControlsOf(inputs.problem->model.rest), inputs.around,
                                  inputs.previous.size() != 0 ? inputs.previous : inputs.around);

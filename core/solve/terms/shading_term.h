@@ -37,13 +37,15 @@ class ShadingTerm final : public Term {
       const Eigen::Vector3f across = inverse_area * normal.cross(shade.light);
       Eigen::Vector3f slopes;
       for (int k = 0; k < 3; ++k) {
-        slopes[k] = across.dot(shape.points.col(face[(k + 2) % 3]) - shape.points.col(face[(k + 1) % 3]));
+        slopes[k] =
+            across.dot(shape.points.col(face[(k + 2) % 3]) - shape.points.col(face[(k + 1) % 3]));
       }
       const Block block = weight * OuterBlock(normal);
       for (int k = 0; k < 3; ++k) {
         sum.by_points.col(face[k]) += weight * residual * slopes[k] * normal;
         sum.matrix.point_block(face[k]) += slopes[k] * slopes[k] * block;
-        sum.matrix.link_block(lattice_->face_links[shade.point.facet][k]) += slopes[k] * slopes[(k + 1) % 3] * block;
+        sum.matrix.link_block(lattice_->face_links[shade.point.facet][k]) +=
+            slopes[k] * slopes[(k + 1) % 3] * block;
       }
     }
   }

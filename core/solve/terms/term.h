@@ -13,9 +13,8 @@
 #include <vector>
 
 #include "lamina/core/solve/normal_matrix.h"
-#include "lamina/core/solve/problem.h"
-#include "lamina/core/geometry/tune.h"
 #include "lamina/core/solve/observation.h"
+#include "lamina/core/solve/problem.h"
 
 namespace lamina {
 
@@ -25,9 +24,6 @@ enum class Stage {
   kPaper,   // Its equations 12 and 24.
   kSearch,  // On the coarse level: softer, since that cannot follow the surface exactly.
   kSettle,  // The first step on the fine level.
-  // Comparing the ways to lean. Mirroring a part often unbends it, so the prior on bending that
-  // gives the best shape would favour wrong ones here, and is weaker.
-  kContest,
   kFinal,
 };
 
@@ -68,8 +64,8 @@ struct TermInputs {
   const Level* level = nullptr;
   std::span<const Sighting> sightings = {};
   std::span<const Shade> shades = {};  // Their facets are the lattice's.
-  int observation_count = 0;  // The sightings may be a sample.
-  Positions previous = {};    // The control vertices a moment ago; empty if unknown.
+  int observation_count = 0;           // The sightings may be a sample.
+  Positions previous = {};             // The control vertices a moment ago; empty if unknown.
   // The points of a shape near the solution. What depends on it only weakly, such as the surface's
   // normals, is taken from it and then held.
   Positions around = {};

@@ -2,14 +2,15 @@
 
 #include "lamina/core/solve/terms/algebraic_term.h"
 #include "lamina/core/solve/terms/bending_term.h"
+#include "lamina/core/solve/terms/hinge_term.h"
 #include "lamina/core/solve/terms/inequality_term.h"
 #include "lamina/core/solve/terms/length_term.h"
 #include "lamina/core/solve/terms/obstacle_term.h"
 #include "lamina/core/solve/terms/reprojection_term.h"
-#include "lamina/core/solve/terms/trajectory_term.h"
-#include "lamina/core/solve/terms/hinge_term.h"
-#include "lamina/core/solve/terms/shading_term.h"
 #include "lamina/core/solve/terms/self_contact_term.h"
+#include "lamina/core/solve/terms/shading_term.h"
+#include "lamina/core/solve/terms/trajectory_term.h"
+#include "lamina/core/solve/terms/volume_term.h"
 
 namespace lamina {
 namespace {
@@ -24,8 +25,8 @@ std::vector<std::unique_ptr<Term>> OneOfEach() {
 }  // namespace
 
 std::vector<std::unique_ptr<Term>> MakeTerms() {
-  return OneOfEach<ReprojectionTerm, AlgebraicTerm, ShadingTerm, BendingTerm, HingeTerm, LengthTerm, InequalityTerm,
-                   SelfContactTerm, ObstacleTerm, TrajectoryTerm>();
+  return OneOfEach<ReprojectionTerm, AlgebraicTerm, ShadingTerm, BendingTerm, HingeTerm, LengthTerm,
+                   InequalityTerm, VolumeTerm, SelfContactTerm, ObstacleTerm, TrajectoryTerm>();
 }
 
 }  // namespace lamina

@@ -21,7 +21,8 @@ class TrajectoryTerm final : public Term {
   void Linearize(const ShapeState& shape, Linearization& sum) override {
     const Eigen::Vector3d across = line_.direction.unitOrthogonal();
     for (const Eigen::Vector3d& axis : {across, line_.direction.cross(across)}) {
-      sum.matrix.AddOuterProduct((std::sqrt(weight_) * axis.cast<float>()).lazyProduct(level_->center_weights.transpose()));
+      sum.matrix.AddOuterProduct((std::sqrt(weight_) * axis.cast<float>())
+                                     .lazyProduct(level_->center_weights.transpose()));
     }
     sum.by_controls += (weight_ * OffsetOf(shape)).lazyProduct(level_->center_weights.transpose());
   }
