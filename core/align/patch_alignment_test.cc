@@ -67,7 +67,7 @@ TEST(PatchAlignmentTest, FindsTheCentreThroughLightAndMotionBlur) {
   for (const float streak : {0.0F, 5.0F}) {
     const auto aligned = AlignPatch(RippleFrame(center, streak), RippleTexture(streak),
                                     UprightAt({19.5F, 19.3F}), 0.05F);
-    EXPECT_LT((aligned.value_or(PatchAlignment{{0, 0}, {}, 0}).center - center).norm(), 0.06)
+    EXPECT_LT((aligned.value_or(PatchAlignment{{0, 0}, {}, 0, 0}).center - center).norm(), 0.06)
         << streak;
   }
 }
