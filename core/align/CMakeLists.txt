@@ -1,6 +1,6 @@
 lamina_library(align
   SOURCES depth_map.cc patch_alignment.cc patch_matcher.cc patch_search.cc patch_texture.cc
-          patches.cc
+          patches.cc repeats.cc
   PUBLIC lamina_appearance lamina_solve
   PRIVATE opencv_imgproc)
 

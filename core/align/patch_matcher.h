@@ -34,8 +34,8 @@ struct MatchSettings {
   // shutter was open.
   const Eigen::Matrix2Xf* motion = nullptr;
   float exposure = 0;
-  bool near_folds =
-      false;  // Whether the fold patches are tried too, where the shape bends tightly.
+  // Whether the fold patches are tried too, where the shape bends tightly.
+  bool near_folds = false;
 };
 
 // Leaves out patches that face away, of which the surface hides a part, or that reach out of the

@@ -37,3 +37,16 @@ inline constexpr int kLeastGuides = 4;
 inline constexpr int kMostPatchesPerGuide = 7;
 
 }  // namespace lamina::thresholds::patch
+
+// What makes a print a repeating one, see repeats.h.
+namespace lamina::thresholds::repeat {
+
+// A shift is a period if the print correlates this well with its shifted self, and if they overlap
+// in this share of it. With any less, too few patches would match for a slip to go unnoticed.
+inline constexpr float kLeastLikeness = 0.7F;
+inline constexpr float kLeastOverlap = 0.4F;
+// A shape may have slipped if the strip that it would then have beside the surface has at most this
+// share of the inliers that its area should give.
+inline constexpr float kMostFoundInStrip = 0.25F;
+
+}  // namespace lamina::thresholds::repeat

@@ -36,6 +36,9 @@ struct Sighted {
   ShadingMatches shading = {};
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
+
+  // The patches and the points of the outline that are where the shape has them.
+  int support() const { return fit.inliers.size() + outline.reached; }
 };
 
 }  // namespace lamina

@@ -17,8 +17,7 @@ struct Attempt {
   PatchMatches patches;
 
   int found() const { return sighted.fit.inliers.size(); }
-  // The patches and the points of the outline that are where the shape has them.
-  int support() const { return found() + sighted.outline.reached; }
+  int support() const { return sighted.support(); }
   int absent() const { return patches.in_view - found(); }
 };
 

@@ -52,10 +52,8 @@ absl::StatusOr<Sighted> DetectAndFollow(const FrameContext& context, const Image
                           .jumped = true});
 }
 
-}  // namespace
-
-absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
-                                    const ImageSearch& search) {
+absl::StatusOr<Sighted> FollowOrDetect(const FrameContext& context, const ImageSize& size,
+                                       const ImageSearch& search) {
   using namespace thresholds::frame;
   const float good_share = std::max(kSuddenDrop * search.last_share,
                                     search.turn % kFramesBetweenOpinions == 0 ? kPoorShare : 0);
@@ -80,6 +78,43 @@ absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize
   }
   consider(DetectAndFollow(context, size, search));
   return best;
+}
+
+// Moves a shape on by one period of its print, if more of the frame then agrees with it.
+bool MoveByATile(const FrameContext& context, const ImageSearch& search, Sighted& best) {
+  const Repeats& repeats = context.parts.repeats;
+  const std::vector<Observation> inliers = Select(best.observations, best.fit.inliers);
+  for (int i = 0; i < repeats.count(); ++i) {
+    const std::vector<Observation> shifted = repeats.Shifted(context.parts.model, inliers, i);
+    if (shifted.empty()) continue;
+    const absl::StatusOr<Fit> start =
+        Timed(context.seconds.solve, [&] { return Solve(context.problem, {{shifted}}); });
+    if (!start.ok()) continue;
+    absl::StatusOr<Sighted> moved = Follow(
+        context, {.vertices = start->vertices, .level = best.fit.level, .turn = search.turn});
+    if (moved.ok() && moved->support() > thresholds::frame::kConvincingFactor * best.support()) {
+      best = *std::move(moved);
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
+                                    const ImageSearch& search) {
+  using namespace thresholds::frame;
+  LAMINA_ASSIGN_OR_RETURN(Sighted best, FollowOrDetect(context, size, search));
+  const bool may_have_slipped = !best.fit.tracked ||
+                                best.confirmed_share < kSlightDrop * search.last_share ||
+                                search.turn % kFramesBetweenOpinions == 0;
+  if (!may_have_slipped || context.parts.repeats.count() == 0) return best;
+  int tiles = 0;
+  while (tiles < kMostTiles && MoveByATile(context, search, best)) ++tiles;
+  if (tiles == 0) return best;
+  return Follow(context, {.vertices = best.fit.vertices, .level = best.fit.level, .jumped = true})
+      .value_or(best);
 }
 
 }  // namespace lamina

@@ -38,6 +38,10 @@ inline constexpr float kPoorShare = 0.4F;
 inline constexpr int kFramesBetweenOpinions = 4;
 // A second opinion wins with this many times the inliers. Any fewer would be no reason to jump.
 inline constexpr double kConvincingFactor = 1.05;
+// A repeating print is tried a period further on after a jump, with each second opinion, and if the
+// share falls below this part of the last frame's. It may move by so many periods in one frame.
+inline constexpr float kSlightDrop = 0.93F;
+inline constexpr int kMostTiles = 6;
 
 }  // namespace lamina::thresholds::frame
 

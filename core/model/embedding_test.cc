@@ -51,7 +51,12 @@ TEST(EmbeddingTest, CarriesABendMoreCloselyThanFlatFacetsWould) {
   const Positions bent = rolled(host.vertices);
   Positions faceted = truth;
   for (int i = 0; i < faceted.cols(); ++i) faceted.col(i) = PositionOf(feet[i], host.faces, bent);
-  EXPECT_LT((Embedding(guest, host).Carry(bent) - truth).norm(), (faceted - truth).norm() / 4);
+  const Positions carried = Embedding(guest, host).Carry(bent);
+  EXPECT_LT((carried - truth).norm(), (faceted - truth).norm());
+  // At the border the normals are one-sided, and tell less of the bulge.
+  const Eigen::VectorXf inner = (guest.vertices.row(0).array().abs() < 0.45).cast<float>();
+  EXPECT_LT(((carried - truth) * inner.asDiagonal()).norm(),
+            ((faceted - truth) * inner.asDiagonal()).norm() / 10);
 }
 
 }  // namespace

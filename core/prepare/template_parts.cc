@@ -8,7 +8,8 @@ size_t TemplateParts::MemoryBytes() const {
   // The input, the clean mesh and the maps between them are each about this large.
   const size_t mesh_bytes =
       input.vertices.size() * sizeof(double) + input.faces.size() * sizeof(Face);
-  size_t bytes = 3 * mesh_bytes + locator.MemoryBytes() + model.MemoryBytes();
+  size_t bytes =
+      3 * mesh_bytes + locator.MemoryBytes() + model.MemoryBytes() + repeats.MemoryBytes();
   if (appearance) bytes += appearance->MemoryBytes() + detector->MemoryBytes();
   for (const PatchLevel& level : patch_levels)
     bytes += (level.patches.capacity() + level.fold_patches.capacity()) * sizeof(Patch);
@@ -39,6 +40,7 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
   if (appearance) {
     LAMINA_ASSIGN_OR_RETURN(parts->detector, Detector::Create(appearance, detector));
     parts->patch_levels = MakePatchLevels(*appearance, parts->clean, parts->model);
+    parts->repeats = Repeats(*appearance, parts->clean, parts->model);
     parts->border = FindBorder(mesh, parts->clean, parts->model, *appearance);
     parts->blank_spots = FindBlankSpots(parts->clean, parts->model, *appearance);
     parts->appearance = std::move(appearance);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lamina/core/align/patches.h"
+#include "lamina/core/align/repeats.h"
 #include "lamina/core/appearance/appearance.h"
 #include "lamina/core/detect/detector.h"
 #include "lamina/core/geometry/clean_mesh.h"
@@ -26,6 +27,7 @@ struct TemplateParts {
   std::shared_ptr<const Appearance> appearance = nullptr;
   std::unique_ptr<const Detector> detector = nullptr;
   std::vector<PatchLevel> patch_levels = {};
+  Repeats repeats = {};
   Border border = {};
   std::vector<BlankSpot> blank_spots = {};
 

@@ -60,6 +60,15 @@ BENCHMARK(Target)
     ->ArgsProduct({{1, 0}, {200}, {70}, {50, 100}})
     ->Iterations(1);
 
+void Curls(benchmark::State& state) {
+  for ([[maybe_unused]] auto _ : state) {
+    const std::vector<Trial> curls =
+        MakeTrials({.deformation = synth::Deformation::kCurl}, state.range(0));
+    state.counters["flipped_percent"] = 100 * RunTrials(curls, 1, {}).flipped;
+  }
+}
+BENCHMARK(Curls)->ArgName("trials")->Arg(4000)->Iterations(1);
+
 void Controls(benchmark::State& state) {
   const ModelOptions model{.control_placement = state.range(1) != 0 ? ControlPlacement::kRandom
                                                                     : ControlPlacement::kEven,

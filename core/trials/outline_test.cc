@@ -137,9 +137,11 @@ TEST(OutlineTest, UncertaintyCoversTheErrorOnFoldsClothAndBlankParts) {
   for (const auto& [deformation, printed_share] :
        {std::pair(kCreases, 1.0), std::pair(kDrape, 1.0), std::pair(kBend, 0.2)}) {
     const synth::Video video(
-        synth::Scene({.vertex_count = 1500, .deformation = deformation, .seed = 5}),
+        synth::Scene({.vertex_count = 1500, .deformation = deformation, .seed = 2}),
         {.printed_share = printed_share});
-    const FrameResult result = WithEverything(*MakeTracker(video), video, 10);
+    const auto tracker = MakeTracker(video);
+    FrameResult result;
+    for (const int frame : {8, 9, 10}) result = WithEverything(*tracker, video, frame);
     ASSERT_GT(result.vertices.size(), 0);
     const Eigen::VectorXd errors = (result.vertices - video.scene().Truth(10)).colwise().norm();
     std::vector<float> claims(result.uncertainty.begin(), result.uncertainty.end());

@@ -28,8 +28,8 @@ std::vector<Trial> MakeTrials(synth::SceneOptions options, int count);
 struct TrialSummary {
   double found = 0;       // Shares of all solves.
   double registered = 0;  // The paper's success.
-  double flipped =
-      0;  // Off by more than 5 mm, as a part that leans the wrong way makes an A4 sheet.
+  // Off by more than 5 mm, as a part that leans the wrong way makes an A4 sheet.
+  double flipped = 0;
   double mean_error = 0;  // Of the RMS errors of those found.
   double worst_error = 0;
 };

@@ -31,7 +31,7 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
       }
       if (material.kind == MaterialKind::kCloth ||
           (material.kind == MaterialKind::kAutomatic && tuning.may_shear)) {
-        AllowShear(material.kind);
+        AllowShear(material.kind, inputs);
       }
     }
     if (!inputs.problem->model.follows_options) AllowForChords(inputs, tuning);
@@ -71,12 +71,35 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
   static constexpr float kShearModes = 60;
   static constexpr float kShearYieldFactor = 20;
   static constexpr float kClothBiasShare = 0.2F;  // Of the stiffness, before any is measured.
+  // Between these, a stream's surface comes to count as cloth.
+  static constexpr float kPaperBiasStretch = 2.5e-3F;
+  static constexpr float kClothBiasStretch = 4.5e-3F;
 
-  void AllowShear(MaterialKind kind) {
+  void AllowShear(MaterialKind kind, const TermInputs& inputs) {
     bias_softening_ = kShearModes;
     yield_strains_[1] *= kShearYieldFactor;
-    if (kind != MaterialKind::kCloth) return;
-    for (Link& link : links_) link.weight *= link.on_bias ? kClothBiasShare : 1;
+    float certainty = kind == MaterialKind::kCloth ? 1 : 0;
+    // One frame cannot tell shear from the errors of a template.
+    if (certainty == 0 && inputs.previous.size() != 0) {
+      certainty = std::clamp((BiasStretchOf(inputs.around) - kPaperBiasStretch) /
+                                 (kClothBiasStretch - kPaperBiasStretch),
+                             0.0F, 1.0F);
+    }
+    const float share = std::pow(kClothBiasShare, certainty);
+    for (Link& link : links_) link.weight *= link.on_bias ? share : 1;
+  }
+
+  // RMS. Links that shrink are left out, since a chord across a fold does.
+  float BiasStretchOf(const Positions& points) const {
+    float sum = 0;
+    float weights = 1e-20F;
+    for (const Link& link : links_) {
+      if (!link.on_bias) continue;
+      const float length = (points.col(link.to) - points.col(link.from)).norm();
+      sum += link.weight * Squared(std::max(0.0F, length / link.length - 1));
+      weights += link.weight;
+    }
+    return std::sqrt(sum / weights);
   }
 
   // An arc that turns by t has a chord that is t² / 24 shorter. Across a crease it is shorter
