@@ -1,4 +1,4 @@
-// What the pictures of `lamina` have in common. Panels are drawn at twice their final size.
+// What the pictures of `lamina` have in common.
 #pragma once
 
 #include <Eigen/Core>
@@ -11,7 +11,7 @@
 
 namespace lamina::cli {
 
-inline constexpr int kPanelHeight = 1080;
+inline constexpr int kPanelHeight = 540;
 
 // In BGR.
 namespace colour {
@@ -48,7 +48,7 @@ void DrawMarks(const Raster& raster, const Points& projected, const std::vector<
 
 void DrawLabel(const std::string& text, cv::Point origin, const cv::Vec3f& paint, cv::Mat3b& panel);
 
-// Two panels side by side with a caption under each, at the final size, which is even.
+// Two panels side by side with a caption under each, in a picture whose sides are even.
 cv::Mat ComposePicture(const cv::Mat3b& left, const std::string& left_caption,
                        const cv::Mat3b& right, const std::string& right_caption);
 

@@ -7,14 +7,14 @@
 namespace lamina::cli {
 namespace {
 
-// The pixels of `within` that the box around the corners touches.
+// The pixels of `within` within a pixel of the box around the corners.
 cv::Rect PixelsAround(const Eigen::Matrix3d& corners, const cv::Rect& within) {
   if (!corners.allFinite() || !(corners.row(2).minCoeff() > 0)) return {};
   const auto limit = [](double value) { return static_cast<int>(std::clamp(value, -1e6, 1e6)); };
   const Eigen::Vector3d low = corners.rowwise().minCoeff();
   const Eigen::Vector3d high = corners.rowwise().maxCoeff();
-  return within & cv::Rect(cv::Point(limit(low.x()), limit(low.y())),
-                           cv::Point(limit(high.x()) + 1, limit(high.y()) + 1));
+  return within & cv::Rect(cv::Point(limit(low.x()) - 1, limit(low.y()) - 1),
+                           cv::Point(limit(high.x()) + 2, limit(high.y()) + 2));
 }
 
 }  // namespace
@@ -39,19 +39,27 @@ void Raster::DrawFace(int face, const Eigen::Matrix3d& corners) {
   const Eigen::Array3d heights = weights_of.leftCols<2>().rowwise().norm().array().inverse();
   const Eigen::Array3d nearness = corners.row(2).array().inverse().transpose();
   // Lines get thinner on small faces, so that a dense mesh does not hide what is under it.
-  const double half_width = std::clamp(std::sqrt(twice_area) / 36, 0.12, 1.3);
+  const double half_width = std::clamp(std::sqrt(twice_area) / 36, 0.06, 0.65);
+
+  const double reach = half_width + 0.5;
+  const Eigen::Array3d step = weights_of.col(0);
 
   for (int y = box.y; y < box.br().y; ++y) {
-    for (int x = box.x; x < box.br().x; ++x) {
-      const Eigen::Array3d weights = weights_of * Eigen::Vector3d(x, y, 1);
-      if (weights.minCoeff() < -1e-9) continue;
+    Fragment* fragment = &fragments_[(y - bounds_.y) * bounds_.width + box.x - bounds_.x];
+    Eigen::Array3d weights = weights_of * Eigen::Vector3d(box.x, y, 1);
+    for (int x = 0; x < box.width; ++x, ++fragment, weights += step) {
+      const double inside = (weights * heights).minCoeff();
+      if (inside <= -reach) continue;
+      const auto wire = static_cast<float>(
+          std::clamp(reach - std::abs(inside), 0.0, std::min(1.0, 2 * half_width)));
+      if (inside < -1e-7) {
+        if (fragment->face < 0) fragment->wire = std::max(fragment->wire, wire);
+        continue;
+      }
       const double depth = 1 / (weights * nearness).sum();
-      Fragment& fragment = fragments_[(y - bounds_.y) * bounds_.width + x - bounds_.x];
-      if (depth >= fragment.depth) continue;
-      const double cover = half_width + 0.5 - (weights * heights).minCoeff();
-      fragment = {face, static_cast<float>(depth),
-                  static_cast<float>(std::clamp(cover, 0.0, std::min(1.0, 2 * half_width))),
-                  (weights * nearness * depth).cast<float>()};
+      if (depth >= fragment->depth) continue;
+      *fragment = {face, static_cast<float>(depth), wire,
+                   (weights * nearness * depth).cast<float>()};
     }
   }
 }

@@ -13,7 +13,8 @@ namespace lamina::cli {
 struct Fragment {
   int face = -1;  // -1 where there is none.
   float depth = std::numeric_limits<float>::infinity();
-  float wire = 0;  // How much of the pixel the wireframe covers, from 0 to 1.
+  // How much of the pixel the wireframe covers, from 0 to 1; also just outside the outline.
+  float wire = 0;
   Eigen::Vector3f barycentric = Eigen::Vector3f::Zero();
 };
 
@@ -22,7 +23,7 @@ class Raster {
   // `projected` holds each vertex's pixel and depth. A face with a depth <= 0 is left out.
   Raster(cv::Size size, const std::vector<Face>& faces, const Points& projected);
 
-  // Holds every pixel that sees a face.
+  // Holds every pixel that sees a face or a wire.
   const cv::Rect& bounds() const { return bounds_; }
 
   const Fragment& at(int x, int y) const {

@@ -13,8 +13,8 @@
 namespace lamina::cli {
 namespace {
 
-constexpr int kSideWidth = 1160;
-constexpr double kSideFocal = 2000;
+constexpr int kSideWidth = 580;
+constexpr double kSideFocal = 1000;
 constexpr double kYaw = 50 * std::numbers::pi / 180;
 constexpr double kPitch = 19 * std::numbers::pi / 180;
 // In radii of the rest shape.
@@ -113,7 +113,7 @@ void SideView::DrawStage() {
   stage_ = cv::Mat3b(kPanelHeight, kSideWidth, colour::kBackground);
   for (int y = 0; y < stage_.rows; ++y) {
     for (int x = 0; x < stage_.cols; ++x) {
-      const double glow = std::exp(-(Eigen::Vector2d(x, y) - kSideCentre).squaredNorm() / 4e5);
+      const double glow = std::exp(-(Eigen::Vector2d(x, y) - kSideCentre).squaredNorm() / 1e5);
       Blend(stage_(y, x), {74, 58, 46}, static_cast<float>(0.7 * glow));
       const Eigen::Vector3d ray = Ray(x, y);
       if (ray.y() <= 0) continue;
@@ -122,7 +122,7 @@ void SideView::DrawStage() {
       const double fade = std::exp(-std::pow(std::hypot(floor.x(), floor.z()) / 1.25, 4));
       const double to_line = std::min(std::abs(std::remainder(floor.x(), kCell)),
                                       std::abs(std::remainder(floor.z(), kCell)));
-      const double line = std::clamp(1.3 - to_line / 0.004, 0.0, 1.0);
+      const double line = std::clamp(0.9 - to_line / 0.007, 0.0, 1.0);
       Blend(stage_(y, x), {150, 125, 105}, static_cast<float>(fade * (0.22 + 0.3 * line)));
     }
   }
@@ -132,8 +132,8 @@ void SideView::DrawStage() {
   const Points ends = Project(radius_ * arrow);
   const cv::Point tail(cvRound(ends(0, 0)), cvRound(ends(1, 0)));
   cv::arrowedLine(stage_, tail, {cvRound(ends(0, 1)), cvRound(ends(1, 1))},
-                  cv::Scalar(colour::kFaint), 3, cv::LINE_AA, 0, 0.16);
-  DrawLabel("camera", tail + cv::Point(-56, 40), colour::kFaint, stage_);
+                  cv::Scalar(colour::kFaint), 1, cv::LINE_AA, 0, 0.16);
+  DrawLabel("camera", tail + cv::Point(-28, 20), colour::kFaint, stage_);
 }
 
 cv::Mat3b SideView::Draw(const Points& vertices, const std::vector<int>& marked,
@@ -160,15 +160,23 @@ void SideView::DrawShadow(const Points& points, cv::Mat3b& panel) const {
   Points projected = Project(flat);
   projected.topRows<2>() /= kShrink;
   const Raster raster(panel.size() / kShrink, faces_, projected);
-  cv::Mat1f shade(panel.size() / kShrink);
+  if (raster.bounds().empty()) return;
+  constexpr int kBlurReach = 6;
+  const cv::Rect box = (raster.bounds() - cv::Point(kBlurReach, kBlurReach) +
+                        cv::Size(2 * kBlurReach, 2 * kBlurReach)) &
+                       cv::Rect({}, panel.size() / kShrink);
+  cv::Mat1f shade(box.size());
   for (int y = 0; y < shade.rows; ++y) {
-    for (int x = 0; x < shade.cols; ++x) shade(y, x) = raster.at(x, y).face < 0 ? 1 : 0.45F;
+    for (int x = 0; x < shade.cols; ++x) {
+      shade(y, x) = raster.at(box.x + x, box.y + y).face < 0 ? 1 : 0.45F;
+    }
   }
-  cv::GaussianBlur(shade, shade, {}, 3);
-  cv::resize(shade, shade, panel.size());
-  for (int y = 0; y < panel.rows; ++y) {
-    for (int x = 0; x < panel.cols; ++x) {
-      if (shade(y, x) < 0.999F) panel(y, x) *= shade(y, x);
+  cv::GaussianBlur(shade, shade, {}, 1.5);
+  cv::Mat3b floor = panel(cv::Rect(box.tl() * kShrink, box.size() * kShrink));
+  cv::resize(shade, shade, floor.size());
+  for (int y = 0; y < floor.rows; ++y) {
+    for (int x = 0; x < floor.cols; ++x) {
+      if (shade(y, x) < 0.999F) floor(y, x) *= shade(y, x);
     }
   }
 }

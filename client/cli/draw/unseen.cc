@@ -26,25 +26,25 @@ UnseenPixels::UnseenPixels(const Raster& raster, const std::vector<Face>& faces,
 
 void ShadeAsUnseen(int x, int y, cv::Mat3b& panel) {
   // Steeper than a grid's diagonals, so that they are not taken for edges.
-  const bool on_stripe = (2 * x + y) % 32 < 12;
+  const bool on_stripe = (2 * x + y) % 16 < 6;
   Blend(panel(y, x), colour::kBackground, 0.3F);
   Blend(panel(y, x), colour::kUnseen, on_stripe ? 0.5F : 0.15F);
 }
 
 void DrawSeenLegend(cv::Mat3b& panel) {
-  const cv::Rect box(16, 16, 236, 108);
+  const cv::Rect box(8, 8, 118, 54);
   if (panel.cols < box.br().x || panel.rows < box.br().y) return;
   cv::Mat3b legend = panel(box);
   for (cv::Vec3b& pixel : legend) Blend(pixel, colour::kBackground, 0.85F);
-  const cv::Rect seen(14, 14, 52, 32);
-  const cv::Rect unseen = seen + cv::Point(0, 48);
+  const cv::Rect seen(7, 7, 26, 16);
+  const cv::Rect unseen = seen + cv::Point(0, 24);
   for (int y = unseen.y; y < unseen.br().y; ++y) {
     for (int x = unseen.x; x < unseen.br().x; ++x) ShadeAsUnseen(x, y, legend);
   }
-  cv::rectangle(legend, seen, cv::Scalar(colour::kMesh), 2);
-  cv::rectangle(legend, unseen, cv::Scalar(colour::kUnseen), 2);
-  DrawLabel("seen", seen.br() + cv::Point(14, -6), colour::kText, legend);
-  DrawLabel("not seen", unseen.br() + cv::Point(14, -6), colour::kText, legend);
+  cv::rectangle(legend, seen, cv::Scalar(colour::kMesh), 1);
+  cv::rectangle(legend, unseen, cv::Scalar(colour::kUnseen), 1);
+  DrawLabel("seen", seen.br() + cv::Point(7, -3), colour::kText, legend);
+  DrawLabel("not seen", unseen.br() + cv::Point(7, -3), colour::kText, legend);
 }
 
 }  // namespace lamina::cli

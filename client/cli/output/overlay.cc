@@ -68,7 +68,7 @@ cv::Mat3b Overlay::DrawFrame(const formats::SourceFrame& source,
   for (int i = 0; 2 * i + 1 < pixels.size(); ++i) {
     const bool inlier = i < result.inlier_mask_size() && result.inlier_mask(i);
     DrawDot(InPanel({pixels[2 * i], pixels[2 * i + 1]}), inlier ? colour::kMark : colour::kFaint,
-            inlier ? 4 : 2.5, panel);
+            inlier ? 2 : 1.25, panel);
   }
   return panel;
 }

@@ -80,7 +80,7 @@ cv::Mat3b DrawOnTexture(const Surface& surface, const cv::Mat& texture, const Te
   for (int y = 0; y < panel.rows; ++y) {
     for (int x = 0; x < panel.cols; ++x) {
       if (blank(y, x) > 127)
-        Blend(panel(y, x), (x + y) % 24 < 12 ? colour::kAlert : colour::kText, 0.7F);
+        Blend(panel(y, x), (x + y) % 12 < 6 ? colour::kAlert : colour::kText, 0.7F);
     }
   }
   const Mesh flat = MeshInImage(surface.corner_uvs, panel.size());
@@ -88,7 +88,7 @@ cv::Mat3b DrawOnTexture(const Surface& surface, const cv::Mat& texture, const Te
   for (Eigen::Index corner = 0; corner < flat.vertices.cols(); ++corner) {
     const int vertex = surface.mesh.faces[corner / 3][corner % 3];
     if (std::find(controls.begin(), controls.end(), vertex) != controls.end()) {
-      DrawDot(flat.vertices.col(corner).head<2>(), colour::kMark, 9, panel);
+      DrawDot(flat.vertices.col(corner).head<2>(), colour::kMark, 4.5, panel);
     }
   }
   return panel;
