@@ -5,6 +5,7 @@
 #include <absl/strings/str_cat.h>
 #include <absl/strings/str_format.h>
 #include <sys/ioctl.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -21,6 +22,7 @@ constexpr const char* kUsagePayload = "lamina/usage";
 constexpr const char* kEraseLine = "\r\033[K";
 
 std::atomic<int> caught_signal = 0;
+std::atomic<bool> catching = false;
 std::atomic<bool> bar_visible = false;
 
 void EraseBar() {
@@ -30,6 +32,22 @@ void EraseBar() {
 size_t TerminalColumns() {
   winsize size = {};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+void OnInterrupt(int signal) {
+  if (!catching || caught_signal.exchange(signal) != 0) _exit(128 + signal);
+  const itimerval grace = {.it_interval = {}, .it_value = {.tv_sec = 1, .tv_usec = 500'000}};
+  setitimer(ITIMER_REAL, &grace, nullptr);
+}
+
+// It says nothing, since the terminal may be what blocks.
+void OnGraceOver(int signal) { _exit(128 + (caught_signal != 0 ? caught_signal.load() : signal)); }
+
+void Handle(int signal, void (*handler)(int)) {
+  struct sigaction action = {};
+  action.sa_handler = handler;
+  action.sa_flags = SA_RESTART;
+  sigaction(signal, &action, nullptr);
 }
 
 }  // namespace
@@ -72,15 +90,32 @@ int ExitCode(const absl::Status& status) {
   return 1;
 }
 
-void CatchInterrupts() {
-  struct sigaction action = {};
-  action.sa_handler = [](int signal) { caught_signal = signal; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
+void EndAtInterrupts() {
+  Handle(SIGALRM, OnGraceOver);
+  Handle(SIGINT, OnInterrupt);
+  Handle(SIGTERM, OnInterrupt);
 }
 
+void CatchInterrupts() { catching = true; }
+
 bool Interrupted() { return caught_signal != 0; }
+
+InterruptWatch::InterruptWatch(std::function<void()> give_up)
+    : thread_([ended = ended_.get_future(), give_up = std::move(give_up)] {
+        const auto ends_within = [&](int milliseconds) {
+          return ended.wait_for(std::chrono::milliseconds(milliseconds)) ==
+                 std::future_status::ready;
+        };
+        while (!Interrupted()) {
+          if (ends_within(50)) return;
+        }
+        if (!ends_within(600)) give_up();
+      }) {}
+
+InterruptWatch::~InterruptWatch() {
+  ended_.set_value();
+  thread_.join();
+}
 
 ProgressBar::ProgressBar(std::string label, int total, bool enabled)
     : label_(std::move(label)), total_(total), enabled_(enabled && isatty(STDERR_FILENO) != 0) {}

@@ -4,7 +4,10 @@
 #include <absl/status/status.h>
 
 #include <chrono>
+#include <functional>
+#include <future>
 #include <string>
+#include <thread>
 #include <vector>
 
 namespace lamina::cli {
@@ -26,9 +29,24 @@ absl::Status AsUsageError(absl::Status status);
 // Prints the error, if any. Returns 0, 1 for a failure, 2 for a usage error, or 128 + the signal.
 int ExitCode(const absl::Status& status);
 
-// From now on the first SIGINT or SIGTERM only sets Interrupted(); a second one ends the process.
+// SIGINT and SIGTERM end the process at once, even as a container's first, which would ignore them.
+void EndAtInterrupts();
+
+// From now on the first of them sets Interrupted(), and leaves the process 1.5 s to end by itself.
 void CatchInterrupts();
 bool Interrupted();
+
+// While it lives, calls `give_up` if the work has not ended soon after an interrupt. That leaves
+// time to finish the files.
+class InterruptWatch {
+ public:
+  explicit InterruptWatch(std::function<void()> give_up);
+  ~InterruptWatch();
+
+ private:
+  std::promise<void> ended_;
+  std::thread thread_;
+};
 
 // Draws on standard error if that is a terminal, and leaves nothing behind.
 class ProgressBar {
