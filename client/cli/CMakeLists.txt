@@ -1,5 +1,5 @@
 find_package(CLI11 REQUIRED)
-find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc videoio)
+find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc)
 
 lamina_library(pictures
   SOURCES draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc template/flat_mesh.cc
@@ -10,14 +10,14 @@ target_compile_options(lamina_pictures PRIVATE -O2)
 lamina_library(commands
   SOURCES
     demo/demo.cc demo/demo_scene.cc
-    input/run_input.cc input/surface_input.cc
+    input/frames_input.cc input/run_input.cc input/surface_input.cc
     output/overlay.cc output/overlay_files.cc output/result_files.cc
     run/loadtest.cc run/reconstruct.cc run/seen_summary.cc
     score/evaluate.cc score/score.cc
     shell/connection.cc shell/console.cc
     template/inspect.cc template/make_template.cc template/texture_check.cc
   PUBLIC lamina_client lamina_formats lamina_pictures
-  PRIVATE lamina_loadtest lamina_synth_render opencv_imgproc opencv_videoio)
+  PRIVATE lamina_loadtest lamina_synth_render opencv_imgproc)
 target_compile_options(lamina_commands PRIVATE -O1)
 
 add_executable(lamina program/command_line.cc program/flags.cc program/main.cc)
@@ -33,9 +33,10 @@ if(LAMINA_BUILD_TESTS)
   find_package(nlohmann_json REQUIRED)
   lamina_test(cli
     SOURCES test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
-    LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc opencv_videoio
+            test/sources_test.cc
+    LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc
          nlohmann_json::nlohmann_json)
-  set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
+  set_target_properties(cli_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_definitions(cli_test PRIVATE
     LAMINA_PROGRAM="$<TARGET_FILE:lamina>" LAMINA_SERVER_PROGRAM="$<TARGET_FILE:lamina-server>"
     LAMINA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

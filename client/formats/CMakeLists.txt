@@ -1,14 +1,18 @@
-find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc imgcodecs videoio)
+find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc imgcodecs)
 find_package(yaml-cpp REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(tinyxml2 REQUIRED IMPORTED_TARGET tinyxml2)
 pkg_check_modules(libexif REQUIRED IMPORTED_TARGET libexif)
+pkg_check_modules(libheif REQUIRED IMPORTED_TARGET libheif)
+pkg_check_modules(libav REQUIRED IMPORTED_TARGET
+  libavformat libavcodec libavdevice libavutil libswscale)
 pkg_check_modules(tinygltf REQUIRED IMPORTED_TARGET tinygltf)
 
 # What needs neither OpenCV nor the API.
 lamina_library(parsers
   SOURCES
     camera/camera_file.cc camera/colmap_reader.cc
+    frames/frame_range.cc
     image/image_header.cc
     mesh/mesh_file.cc mesh/mesh_writer.cc mesh/obj_reader.cc mesh/ply_reader.cc mesh/polygons.cc
     points/point_tables.cc
@@ -18,10 +22,15 @@ lamina_library(parsers
   PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif)
 
 lamina_library(formats
-  SOURCES animation/glb_writer.cc frames/frame_source.cc frames/video_source.cc image/image_file.cc
-          options/options_file.cc
+  SOURCES
+    animation/glb_writer.cc
+    frames/frame_source.cc frames/image_list.cc
+    image/heif_reader.cc image/image_file.cc
+    options/options_file.cc
+    video/decoder.cc video/demuxer.cc video/display.cc video/video_source.cc video/video_writer.cc
   PUBLIC lamina_parsers lamina_convert opencv_core
-  PRIVATE lamina_core opencv_imgproc opencv_imgcodecs opencv_videoio PkgConfig::tinygltf)
+  PRIVATE lamina_core opencv_imgproc opencv_imgcodecs PkgConfig::libav PkgConfig::libheif
+          PkgConfig::tinygltf)
 
 # Reading is a small part of a run, and this saves much of the time to compile it.
 foreach(library lamina_parsers lamina_formats)
@@ -32,10 +41,10 @@ endforeach()
 lamina_test(formats
   SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc frames/frame_source_test.cc
           mesh/mesh_file_test.cc options/options_file_test.cc points/point_tables_test.cc
-          text/output_folder_test.cc
-  LINK lamina_formats opencv_imgcodecs opencv_videoio PkgConfig::tinygltf)
+          text/output_folder_test.cc video/video_source_test.cc
+  LINK lamina_formats opencv_imgproc opencv_imgcodecs PkgConfig::tinygltf)
 if(TARGET formats_test)
-  set_target_properties(formats_test PROPERTIES UNITY_BUILD ON)
+  set_target_properties(formats_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
 lamina_fuzzer(parsers

@@ -115,7 +115,7 @@ absl::StatusOr<InputArguments> WriteDemoScene(const DemoScene& scene, bool from_
   if (from_matches) {
     input.matches = folder / "matches.csv";
   } else {
-    input.frames = folder / "frames";
+    input.frames = {folder / "frames"};
   }
 
   LAMINA_ASSIGN_OR_RETURN(const std::string png,

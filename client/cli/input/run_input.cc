@@ -1,5 +1,6 @@
 #include "lamina/client/cli/input/run_input.h"
 
+#include "lamina/client/cli/input/frames_input.h"
 #include "lamina/client/cli/shell/console.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/proto/convert/convert.h"
@@ -13,14 +14,14 @@ absl::StatusOr<RunInput> RunInput::Load(const InputArguments& arguments) {
   RunInput input;
   input.remaining_ = arguments.max_frames.value_or(formats::kLastFrameNumber + 1);
   LAMINA_ASSIGN_OR_RETURN(input.request_, LoadOptions(arguments.surface));
+  LAMINA_ASSIGN_OR_RETURN(const formats::SourceOptions source_options, SourceOptionsOf(arguments));
 
   std::optional<ImageSize> size;
   if (!arguments.image_size.empty()) size = {arguments.image_size[0], arguments.image_size[1]};
   if (!arguments.frames.empty()) {
-    LAMINA_ASSIGN_OR_RETURN(input.source_,
-                            formats::OpenFrames(arguments.frames, arguments.frame_rate));
+    LAMINA_ASSIGN_OR_RETURN(input.source_, formats::OpenFrames(arguments.frames, source_options));
+    LAMINA_ASSIGN_OR_RETURN(size, input.PeekSize());
     Note(input.source_->TakeNotices());
-    LAMINA_ASSIGN_OR_RETURN(size, input.PeekSize(arguments.frames));
   }
   LAMINA_ASSIGN_OR_RETURN(input.camera_, LoadCamera(arguments.surface.camera, size));
   *input.request_.mutable_camera() = ToProto(input.camera_);
@@ -32,8 +33,8 @@ absl::StatusOr<RunInput> RunInput::Load(const InputArguments& arguments) {
     LAMINA_ASSIGN_OR_RETURN(formats::Matches matches,
                             formats::ParseMatches(text, input.surface_.mesh));
     needs_appearance = std::holds_alternative<TemplatePixel>(matches.begin()->second[0].point);
-    input.source_ = formats::FramesOfMatches(
-        std::move(matches), arguments.frame_rate.value_or(formats::kDefaultFrameRate));
+    LAMINA_ASSIGN_OR_RETURN(input.source_,
+                            formats::FramesOfMatches(std::move(matches), source_options));
   }
   LAMINA_RETURN_IF_ERROR(AddSurface(input.surface_, needs_appearance, input.request_));
   return input;
@@ -53,18 +54,23 @@ absl::StatusOr<std::optional<formats::SourceFrame>> RunInput::Next() {
 }
 
 // A damaged first frame must not stop the run, so it looks a little further.
-absl::StatusOr<ImageSize> RunInput::PeekSize(const std::string& name) {
+absl::StatusOr<ImageSize> RunInput::PeekSize() {
   constexpr size_t kMostPeeked = 30;
   absl::Status first_error;
-  while (peeked_.size() < kMostPeeked) {
+  for (size_t images = 0; images < kMostPeeked;) {
     LAMINA_ASSIGN_OR_RETURN(std::optional<formats::SourceFrame> next, source_->Next());
     if (!next) break;
     const formats::SourceFrame& frame = peeked_.emplace_back(*std::move(next));
+    if (!frame.lost.empty()) {
+      first_error.Update(InvalidArgument(frame.lost));
+      continue;
+    }
+    ++images;
     absl::StatusOr<ImageSize> size = formats::SizeOf(frame.frame.image());
     if (size.ok()) return size;
     first_error.Update(formats::InFile(frame.name, size.status()));
   }
-  return InvalidArgument(name, ": no image can be read: ", first_error.message());
+  return InvalidArgument("--frames: no image can be read: ", first_error.message());
 }
 
 }  // namespace lamina::cli

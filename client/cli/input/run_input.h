@@ -25,9 +25,10 @@ class RunInput {
   absl::StatusOr<std::optional<formats::SourceFrame>> Next();
   int count() const { return std::min(source_->count(), remaining_); }
   bool live() const { return source_->live(); }
+  std::optional<double> focal_length_35mm() const { return source_->focal_length_35mm(); }
 
  private:
-  absl::StatusOr<ImageSize> PeekSize(const std::string& name);
+  absl::StatusOr<ImageSize> PeekSize();
 
   Surface surface_;
   Camera camera_;

@@ -1,7 +1,5 @@
 #include "lamina/client/cli/output/overlay_files.h"
 
-#include <opencv2/videoio.hpp>
-
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/text/output_folder.h"
 
@@ -12,15 +10,11 @@ std::string OverlayFiles::Pattern(const std::string& kind) {
 }
 
 OverlayFiles::OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay)
-    : path_(folder / Pattern(kind)),
-      overlay_(std::move(overlay)),
-      video_(kind == "video" ? std::make_unique<cv::VideoWriter>() : nullptr) {}
-
-OverlayFiles::~OverlayFiles() = default;
+    : path_(folder / Pattern(kind)), overlay_(std::move(overlay)), as_video_(kind == "video") {}
 
 absl::Status OverlayFiles::Add(const formats::SourceFrame& source, const v1::FrameResult& result) {
   const cv::Mat picture = overlay_.Draw(source, result);
-  if (!video_) {
+  if (!as_video_) {
     return formats::WriteImage(path_.parent_path() / formats::FrameFileName(result.id(), ".jpg"),
                                picture);
   }
@@ -29,33 +23,24 @@ absl::Status OverlayFiles::Add(const formats::SourceFrame& source, const v1::Fra
     first_seconds_ = result.timestamp_seconds();
     return absl::OkStatus();
   }
-  if (!video_->isOpened()) {
+  if (!video_) {
     LAMINA_RETURN_IF_ERROR(OpenVideo(result.timestamp_seconds() - first_seconds_));
   }
-  video_->write(picture);
-  return absl::OkStatus();
+  return video_->Add(picture);
 }
 
 absl::Status OverlayFiles::OpenVideo(double interval_seconds) {
   // High-speed footage is shown in slow motion, and a time lapse sped up.
   const bool playable = interval_seconds >= 1.0 / 61 && interval_seconds <= 1;
   const double rate = playable ? 1 / interval_seconds : formats::kDefaultFrameRate;
-  const std::string name = "file:" + formats::PartialPath(path_).string();
-  for (const char* codec : {"avc1", "mp4v"}) {
-    const int fourcc = cv::VideoWriter::fourcc(codec[0], codec[1], codec[2], codec[3]);
-    if (video_->open(name, cv::CAP_FFMPEG, fourcc, rate, first_.size())) {
-      video_->write(first_);
-      return absl::OkStatus();
-    }
-  }
-  return absl::FailedPreconditionError("cannot write " + path_.string() + "; try --overlay images");
+  LAMINA_ASSIGN_OR_RETURN(video_, formats::VideoWriter::Create(path_, first_.size(), rate));
+  return video_->Add(first_);
 }
 
 absl::Status OverlayFiles::Finish() {
-  if (!video_ || first_.empty()) return absl::OkStatus();
-  if (!video_->isOpened()) LAMINA_RETURN_IF_ERROR(OpenVideo(0));
-  video_->release();
-  return formats::CommitPartial(path_);
+  if (first_.empty()) return absl::OkStatus();
+  if (!video_) LAMINA_RETURN_IF_ERROR(OpenVideo(0));
+  return video_->Finish();
 }
 
 }  // namespace lamina::cli

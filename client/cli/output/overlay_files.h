@@ -7,10 +7,7 @@
 #include <string>
 
 #include "lamina/client/cli/output/overlay.h"
-
-namespace cv {
-class VideoWriter;
-}
+#include "lamina/client/formats/video/video_writer.h"
 
 namespace lamina::cli {
 
@@ -20,7 +17,6 @@ class OverlayFiles {
   static std::string Pattern(const std::string& kind);
 
   OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay);
-  ~OverlayFiles();
 
   absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result);
 
@@ -32,7 +28,8 @@ class OverlayFiles {
 
   formats::Path path_;
   Overlay overlay_;
-  std::unique_ptr<cv::VideoWriter> video_;  // Null for images.
+  bool as_video_;
+  std::unique_ptr<formats::VideoWriter> video_;
   // The frame rate is known at the second frame, so the first one waits.
   cv::Mat first_;
   double first_seconds_ = 0;

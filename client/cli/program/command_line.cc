@@ -173,7 +173,6 @@ CLI::App* AddLoadtest(CLI::App& app, LoadtestArguments& arguments) {
 void SilenceOpenCv() {
   if (std::getenv("OPENCV_LOG_LEVEL") != nullptr) return;
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
-  setenv("OPENCV_FFMPEG_LOGLEVEL", "-8", 0);
 }
 
 absl::Status ParseAndRun(int argc, const char* const* argv, const EmbeddedService& embedded) {
@@ -219,6 +218,7 @@ absl::Status ParseAndRun(int argc, const char* const* argv, const EmbeddedServic
 }  // namespace
 
 int Run(int argc, const char* const* argv, const EmbeddedService& embedded) {
+  EndAtInterrupts();
   SilenceOpenCv();
   try {
     return ExitCode(ParseAndRun(argc, argv, embedded));

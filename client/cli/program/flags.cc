@@ -175,8 +175,9 @@ void AddSurfaceFlags(CLI::App& command, SurfaceArguments& arguments) {
 }
 
 void AddInputFlags(CLI::App& command, InputArguments& arguments) {
-  auto* frames = command.add_option("--frames", arguments.frames,
-                                    "A folder of images, a video, a webcam's number, or a URL");
+  auto* frames =
+      command.add_option("--frames", arguments.frames,
+                         "Images, their folder or pattern, a video, a webcam's number, or a URL");
   frames->type_name("SOURCE")->group(kFramesGroup);
   auto* matches = command.add_option("--matches", arguments.matches, "Or your own matches, as CSV");
   matches->type_name("FILE")->excludes(frames)->group(kFramesGroup);
@@ -196,6 +197,23 @@ void AddInputFlags(CLI::App& command, InputArguments& arguments) {
       ->type_name("N")
       ->check(Within(1, 1e6))
       ->group(kFramesGroup);
+  command.add_option("--start", arguments.start, "Begin here: seconds, H:M:S, or a frame as 120f")
+      ->type_name("WHEN")
+      ->group(kFramesGroup);
+  command.add_option("--end", arguments.end, "Stop before this")
+      ->type_name("WHEN")
+      ->group(kFramesGroup);
+  const auto add_timeout = [&](const char* flag, double& seconds, double least, const char* help) {
+    command.add_option(flag, seconds, help)
+        ->type_name("S")
+        ->check(Within(least, 86400))
+        ->capture_default_str()
+        ->group(kFramesGroup);
+  };
+  add_timeout("--stall-timeout", arguments.stall_timeout_seconds, 0.01,
+              "How long a webcam or URL may give no picture");
+  add_timeout("--reconnect-timeout", arguments.reconnect_timeout_seconds, 0,
+              "How long to try to get it back");
   AddSurfaceFlags(command, arguments.surface);
   AddSolverFlags(command, arguments.surface);
   for (const char* flag : {"--frames", "--matches", "--texture", "--reference", "--camera"}) {

@@ -29,11 +29,13 @@ class Pipeline {
   absl::StatusOr<RunSummary> Run(const client::Session& session) {
     const auto start = std::chrono::steady_clock::now();
     const std::unique_ptr<client::Stream> stream =
-        session.OpenStream([this](const v1::FrameResult& result) { Receive(result); },
+        session.OpenStream([this](v1::FrameResult result) { Receive(std::move(result)); },
                            {.live = input_.live() && !arguments_.lossless});
+    const InterruptWatch watch([&] { stream->Cancel(); });
     // Whatever fails, what was answered so far is kept.
     absl::Status status = SendAll(*stream);
     status.Update(stream->Finish());
+    if (Interrupted() && absl::IsCancelled(status)) status = absl::OkStatus();
     status.Update(WriteStatus());
     status.Update(files_.Finish());
     LAMINA_RETURN_IF_ERROR(status);
@@ -58,19 +60,21 @@ class Pipeline {
                                                     arguments_.caller_draws);
       {
         const std::lock_guard lock(mutex_);
-        unanswered_.push_back(drawn ? *next : formats::SourceFrame{{}, next->name});
+        unanswered_.push_back(drawn ? *next : formats::SourceFrame{{}, next->name, {}, next->lost});
       }
       LAMINA_RETURN_IF_ERROR(stream.Send(std::move(next->frame)));
     }
     return absl::OkStatus();
   }
 
-  void Receive(const v1::FrameResult& result) {
+  void Receive(v1::FrameResult result) {
     std::unique_lock lock(mutex_);
     const formats::SourceFrame source = std::move(unanswered_.front());
     unanswered_.pop_front();
     if (!write_status_.ok()) return;
     lock.unlock();
+    // A lost frame is sent without content, which keeps its place among the answers.
+    if (!source.lost.empty()) result.set_reason(source.lost);
     absl::Status status = files_.Add(source, result);
     Count(source.name, result);
     if (observer_) observer_(result);
@@ -145,7 +149,9 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
 }
 
 absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedService& embedded) {
-  LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(arguments.input));
+  InputArguments wanted = arguments.input;
+  wanted.colour = !arguments.output.overlay.empty();
+  LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(wanted));
   NoteIfCoarse(input.surface().mesh, input.request().surface().model());
   LAMINA_ASSIGN_OR_RETURN(const RunSummary summary, RunReconstruction(arguments, input, embedded));
   if (!arguments.quiet) Print(summary.Format() + summary.seen.Format());

@@ -30,7 +30,7 @@ struct RunSummary {
 // Sees each result after its files are written.
 using ResultObserver = std::function<void(const v1::FrameResult&)>;
 
-// Ctrl-C ends the input early; the frames under way are still written.
+// Ctrl-C ends the input early; the frames under way are still written, if they are answered soon.
 absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& arguments, RunInput& input,
                                              const EmbeddedService& embedded,
                                              const ResultObserver& observer = nullptr);

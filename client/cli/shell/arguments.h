@@ -39,10 +39,15 @@ struct SurfaceArguments {
 struct InputArguments {
   SurfaceArguments surface;
   std::string matches;
-  std::string frames;
-  std::vector<int> image_size;  // Width and height of the images that the matches were made in.
+  std::vector<std::string> frames;  // One source, or several images.
+  std::vector<int> image_size;      // Width and height of the images that the matches were made in.
   std::optional<double> frame_rate;
   std::optional<int> max_frames;
+  std::string start;  // As formats::ParseMoment takes it, or empty.
+  std::string end;
+  double stall_timeout_seconds = 5;
+  double reconnect_timeout_seconds = 30;
+  bool colour = false;  // A video's frames are to be drawn on.
 };
 
 struct ConnectionArguments {

@@ -2,14 +2,15 @@
 
 #include <csignal>
 #include <opencv2/imgproc.hpp>
-#include <opencv2/videoio.hpp>
 
 #include "lamina/client/cli/test/testing.h"
 #include "lamina/client/formats/camera/camera_file.h"
+#include "lamina/client/formats/frames/frame_source.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/mesh/mesh_file.h"
 #include "lamina/client/formats/mesh/mesh_writer.h"
 #include "lamina/client/formats/text/output_folder.h"
+#include "lamina/client/formats/video/testing.h"
 #include "lamina/core/synth/video.h"
 
 namespace lamina::cli {
@@ -81,7 +82,7 @@ TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
               ElementsAre(".lamina-reconstruct", "000000.obj", "000001.obj", "frames.csv",
                           "notes.txt", "overlay.mp4", "surface.mtl", "surface.png"));
   EXPECT_FALSE(formats::IsFolder(Here("out/overlay")));
-  EXPECT_EQ(cv::VideoCapture(Here("out/overlay.mp4")).get(cv::CAP_PROP_FRAME_COUNT), 2);
+  EXPECT_EQ(formats::AllFrames(*Must(formats::OpenFrames({Here("out/overlay.mp4")}))).size(), 2);
 }
 
 TEST_F(ReconstructTest, ACoveredPartIsToldAsGuessed) {
@@ -126,14 +127,8 @@ TEST_F(ReconstructTest, ABadFrameGetsItsRowAndTheRunGoesOn) {
 }
 
 TEST_F(ReconstructTest, ReadsAVideoOfAnotherSizeThanTheCalibration) {
-  cv::VideoWriter video(Here("clip.avi"), cv::VideoWriter::fourcc('M', 'J', 'P', 'G'), 20,
-                        {960, 720});
-  for (int frame = 0; frame < 3; ++frame) {
-    cv::Mat large;
-    cv::resize(SceneFrame(frame), large, {960, 720});
-    video.write(large);
-  }
-  video.release();
+  formats::Ffmpeg(
+      Here(""), "-r 20 -i scene/frames/%06d.jpg -frames:v 3 -s 960x720 -c:v mjpeg -q:v 2 clip.avi");
   const Outcome outcome = Reconstruct("--frames clip.avi --out out");
   ASSERT_THAT(outcome, Succeeds());
   EXPECT_THAT(outcome.err, HasSubstr("rescaled the calibration from 640x480 to 960x720"));

@@ -1,140 +1,139 @@
 #include "lamina/client/formats/frames/frame_source.h"
 
-#include <absl/strings/ascii.h>
-
 #include <algorithm>
-#include <map>
+#include <deque>
 
+#include "lamina/client/formats/frames/image_list.h"
 #include "lamina/client/formats/image/image_file.h"
+#include "lamina/client/formats/image/image_header.h"
 #include "lamina/proto/convert/convert.h"
 
 namespace lamina::formats {
 namespace {
 
-SourceFrame EvenlySpacedFrame(int index, double frame_rate) {
-  SourceFrame next;
-  next.frame.set_id(index);
-  next.frame.set_timestamp_seconds(index / frame_rate);
-  return next;
-}
-
-class ImageFiles : public FrameSource {
+// A known number of frames at a steady rate.
+class EvenFrames : public FrameSource {
  public:
-  ImageFiles(std::vector<Path> files, double frame_rate, Notices notices)
-      : files_(std::move(files)), frame_rate_(frame_rate) {
+  EvenFrames(int total, const SourceOptions& options)
+      : total_(total),
+        frame_rate_(options.frame_rate.value_or(kDefaultFrameRate)),
+        first_(options.range.start.FrameAt(frame_rate_)),
+        end_(options.range.EndAt(frame_rate_, total)),
+        index_(first_) {}
+
+  absl::Status CheckNotEmpty() const {
+    if (count() > 0) return absl::OkStatus();
+    return InvalidArgument("none of the ", total_, " frames, at ", frame_rate_,
+                           " a second, lies between --start and --end");
+  }
+
+  absl::StatusOr<std::optional<SourceFrame>> Next() final {
+    if (index_ >= end_) return std::nullopt;
+    SourceFrame next;
+    next.frame.set_id(index_);
+    next.frame.set_timestamp_seconds(index_ / frame_rate_);
+    LAMINA_RETURN_IF_ERROR(Fill(index_++, next));
+    return next;
+  }
+
+  int count() const final { return end_ - first_; }
+
+ private:
+  // Called with rising indices.
+  virtual absl::Status Fill(int index, SourceFrame& next) = 0;
+
+  int total_;
+  double frame_rate_;
+  int first_;
+  int end_;
+  int index_;
+};
+
+struct ImagePage {
+  Path file;
+  int page;
+  int page_count;
+};
+
+class ImageFrames : public EvenFrames {
+ public:
+  ImageFrames(std::vector<ImagePage> pages, const SourceOptions& options, Notices notices)
+      : EvenFrames(static_cast<int>(pages.size()), options), pages_(std::move(pages)) {
     notices_ = std::move(notices);
   }
 
-  absl::StatusOr<std::optional<SourceFrame>> Next() override {
-    if (index_ == count()) return std::nullopt;
-    SourceFrame next = EvenlySpacedFrame(index_, frame_rate_);
-    const Path& path = files_[index_++];
-    LAMINA_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
-    *next.frame.mutable_image() = PrepareImage(std::move(bytes));
-    next.name = path.filename().string();
-    return next;
+  std::optional<double> focal_length_35mm() const override {
+    if (pages_[0].page_count > 1) return std::nullopt;
+    return ReadExif(ReadFile(pages_[0].file).value_or("")).focal_length_35mm;
   }
 
-  int count() const override { return static_cast<int>(files_.size()); }
-
  private:
-  std::vector<Path> files_;
-  double frame_rate_;
-  int index_ = 0;
-};
-
-class MatchFrames : public FrameSource {
- public:
-  MatchFrames(Matches matches, double frame_rate)
-      : count_(matches.empty() ? 0 : matches.rbegin()->first + 1),
-        matches_(std::move(matches)),
-        frame_rate_(frame_rate) {}
-
-  absl::StatusOr<std::optional<SourceFrame>> Next() override {
-    if (index_ == count_) return std::nullopt;
-    SourceFrame next = EvenlySpacedFrame(index_, frame_rate_);
-    LAMINA_ASSIGN_OR_RETURN(*next.frame.mutable_correspondences(), ToProto(matches_[index_]));
-    matches_.erase(index_++);
-    return next;
-  }
-
-  int count() const override { return count_; }
-
- private:
-  int count_;
-  Matches matches_;
-  double frame_rate_;
-  int index_ = 0;
-};
-
-// "Frame_0012.JPG" becomes "frame_#".
-std::string NamePattern(const Path& file) {
-  std::string pattern;
-  for (const char c : Lower(file.stem().string())) {
-    if (!absl::ascii_isdigit(c)) {
-      pattern += c;
-    } else if (!pattern.ends_with('#')) {
-      pattern += '#';
+  absl::Status Fill(int index, SourceFrame& next) override {
+    const auto& [file, page, page_count] = pages_[index];
+    next.name = file.filename().string();
+    if (page_count == 1) {
+      LAMINA_ASSIGN_OR_RETURN(std::string bytes, ReadFile(file));
+      *next.frame.mutable_image() = PrepareImage(std::move(bytes));
+      return absl::OkStatus();
     }
+    // Each read walks the file from its first page.
+    constexpr int kPagesAtOnce = 16;
+    if (ahead_.empty()) ahead_ = ReadPages(file, page, std::min(kPagesAtOnce, page_count - page));
+    if (ahead_.empty()) {
+      next.lost = absl::StrCat("page ", page + 1, " cannot be decoded");
+    } else {
+      *next.frame.mutable_image() = std::move(ahead_.front());
+      ahead_.pop_front();
+    }
+    return absl::OkStatus();
   }
-  return pattern;
-}
+
+  std::vector<ImagePage> pages_;
+  std::deque<v1::Image> ahead_;
+};
+
+class MatchFrames : public EvenFrames {
+ public:
+  MatchFrames(Matches matches, const SourceOptions& options)
+      : EvenFrames(matches.empty() ? 0 : matches.rbegin()->first + 1, options),
+        matches_(std::move(matches)) {}
+
+ private:
+  absl::Status Fill(int index, SourceFrame& next) override {
+    LAMINA_ASSIGN_OR_RETURN(*next.frame.mutable_correspondences(), ToProto(matches_[index]));
+    matches_.erase(index);
+    return absl::OkStatus();
+  }
+
+  Matches matches_;
+};
 
 }  // namespace
 
-absl::StatusOr<std::vector<Path>> ListFrames(const Path& folder, Notices& notices) {
-  LAMINA_ASSIGN_OR_RETURN(std::vector<Path> files, ListFiles(folder));
-  std::erase_if(files, [](const Path& file) {
-    return file.filename().string().starts_with('.') || !HasImageExtension(file);
-  });
-  if (files.empty()) {
-    return InvalidArgument(folder.string(), ": holds no images (JPEG, PNG, TIFF, BMP, WebP, PNM)");
-  }
-
-  std::map<std::string, std::vector<Path>> series;
-  for (const Path& file : files) series[NamePattern(file)].push_back(file);
-  const auto& [pattern, longest] = *std::max_element(
-      series.begin(), series.end(),
-      [](const auto& a, const auto& b) { return a.second.size() < b.second.size(); });
-  const auto other = std::find_if(files.begin(), files.end(), [&, &name = pattern](auto& file) {
-    return NamePattern(file) != name;
-  });
-  if (other != files.end() && longest.size() > 1) {
-    const std::string example = Quote(other->filename().string());
-    const std::string usual = Quote(longest[0].filename().string());
-    if (2 * longest.size() <= files.size()) {
-      notices.push_back(absl::StrCat(folder.string(), ": reading images named like ", usual,
-                                     " and like ", example, " as one video"));
-    } else {
-      notices.push_back(absl::StrCat(folder.string(), ": left out ", files.size() - longest.size(),
-                                     " image(s) not named like ", usual, ", such as ", example));
-      files = longest;
-    }
-  }
-  const auto twin = std::adjacent_find(files.begin(), files.end(),
-                                       [](auto& a, auto& b) { return a.stem() == b.stem(); });
-  if (twin != files.end()) {
-    return InvalidArgument(folder.string(), ": holds both ", Quote(twin[0].filename().string()),
-                           " and ", Quote(twin[1].filename().string()), "; keep one image a frame");
-  }
-  return files;
-}
-
-absl::StatusOr<std::unique_ptr<FrameSource>> OpenFrames(const std::string& source,
-                                                        std::optional<double> frame_rate) {
-  std::vector<Path> files = {source};
+absl::StatusOr<std::unique_ptr<FrameSource>> OpenFrames(const std::vector<std::string>& sources,
+                                                        const SourceOptions& options) {
   Notices notices;
-  if (IsFolder(source)) {
-    LAMINA_ASSIGN_OR_RETURN(files, ListFrames(source, notices));
-  } else if (!IsFile(source) || !HasImageExtension(source)) {
-    return OpenVideo(source, frame_rate);
+  LAMINA_ASSIGN_OR_RETURN(const std::vector<Path> files, ListImages(sources, notices));
+  if (files.empty()) return OpenVideo(sources[0], options);
+  std::vector<ImagePage> pages;
+  for (const Path& file : files) {
+    const int count = CountPages(file);
+    for (int page = 0; page < count; ++page) pages.push_back({file, page, count});
   }
-  return std::make_unique<ImageFiles>(std::move(files), frame_rate.value_or(kDefaultFrameRate),
-                                      std::move(notices));
+  if (files.size() > 1 && pages.size() > files.size()) {
+    notices.push_back(absl::StrCat("the ", files.size(), " images have ", pages.size(),
+                                   " pages, and each is read as a frame"));
+  }
+  auto frames = std::make_unique<ImageFrames>(std::move(pages), options, std::move(notices));
+  LAMINA_RETURN_IF_ERROR(frames->CheckNotEmpty());
+  return frames;
 }
 
-std::unique_ptr<FrameSource> FramesOfMatches(Matches matches, double frame_rate) {
-  return std::make_unique<MatchFrames>(std::move(matches), frame_rate);
+absl::StatusOr<std::unique_ptr<FrameSource>> FramesOfMatches(Matches matches,
+                                                             const SourceOptions& options) {
+  auto frames = std::make_unique<MatchFrames>(std::move(matches), options);
+  LAMINA_RETURN_IF_ERROR(frames->CheckNotEmpty());
+  return frames;
 }
 
 }  // namespace lamina::formats

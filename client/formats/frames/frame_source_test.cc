@@ -1,27 +1,15 @@
 #include "lamina/client/formats/frames/frame_source.h"
 
-#include <netinet/in.h>
-#include <sys/socket.h>
-#include <unistd.h>
-
 #include <opencv2/imgcodecs.hpp>
-#include <opencv2/videoio.hpp>
-#include <thread>
 
 #include "lamina/client/formats/image/image_file.h"
-#include "lamina/client/formats/testing.h"
+#include "lamina/client/formats/video/testing.h"
 
 namespace lamina::formats {
 namespace {
 
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
-
-std::vector<SourceFrame> AllFrames(FrameSource& source) {
-  std::vector<SourceFrame> frames;
-  while (std::optional<SourceFrame> next = Must(source.Next())) frames.push_back(*next);
-  return frames;
-}
 
 // 32×16, dark but for its top-left quarter.
 cv::Mat MarkedImage(int type, double bright) {
@@ -36,7 +24,7 @@ TEST(Frames, AFolderIsReadInNaturalOrderWithoutItsStrays) {
                            "preview.png", "sub/f5.jpg"}) {
     folder.Write(name, name);
   }
-  const auto source = Must(OpenFrames(folder.path(), 50));
+  const auto source = Must(OpenFrames({folder.path()}, {.frame_rate = 50}));
   EXPECT_THAT(source->TakeNotices(), ElementsAre(HasSubstr("such as \"preview.png\"")));
   const std::vector<SourceFrame> frames = AllFrames(*source);
   ASSERT_EQ(frames.size(), 3);
@@ -45,79 +33,70 @@ TEST(Frames, AFolderIsReadInNaturalOrderWithoutItsStrays) {
   EXPECT_EQ(frames[2].frame.timestamp_seconds(), 0.04);
 
   folder.Write("f10.png", "");
-  EXPECT_THAT(ErrorOf(OpenFrames(folder.path(), 50)),
-              HasSubstr("both \"f10.jpg\" and \"f10.png\""));
+  EXPECT_THAT(ErrorOf(OpenFrames({folder.path()})), HasSubstr("both \"f10.jpg\" and \"f10.png\""));
 }
 
-// 12 frames at 25 a second.
-void WriteMarkedVideo(const std::string& path) {
-  cv::VideoWriter writer(path, cv::CAP_FFMPEG, cv::VideoWriter::fourcc('a', 'v', 'c', '1'), 25,
-                         {32, 16});
-  for (int i = 0; i < 12; ++i) writer.write(MarkedImage(CV_8UC3, 200));
+std::string NamesOf(FrameSource& source) {
+  std::string names;
+  for (const SourceFrame& frame : AllFrames(source)) names += frame.name + " ";
+  return names;
 }
 
-TEST(Frames, APhonesPortraitVideoIsTurnedUpright) {
-  using std::string_literals::operator""s;
+TEST(Frames, AnImageThatCannotBeReadIsNotSkippedInSilence) {
   const TempFolder folder;
-  WriteMarkedVideo(folder / "a.mp4");
-  std::string bytes = Must(ReadFile(folder / "a.mp4"));
-  // The track's display matrix, set to a quarter turn clockwise.
-  bytes.replace(bytes.find("tkhd") + 44, 20, "\0\0\0\0\0\1\0\0\0\0\0\0\xFF\xFF\0\0\0\0\0\0"s);
-  const cv::Mat3b frame =
-      AllFrames(*Must(OpenFrames(folder.Write("b.mp4", bytes), 30))).at(0).colour;
-  ASSERT_EQ(frame.size(), cv::Size(16, 32));
-  EXPECT_NEAR(frame(2, 13)[0], 200, 10);
+  for (const char* name : {"0.jpg", "1.CR2", "2.jpg"}) folder.Write(name, name);
+  EXPECT_THAT(Must(OpenFrames({folder.path()}))->TakeNotices(),
+              ElementsAre(HasSubstr("left out 1 file(s) such as \"1.CR2\"")));
 }
 
-TEST(Frames, AStreamIsLive) {
-  const int listener = socket(AF_INET, SOCK_STREAM, 0);
-  sockaddr_in address = {};
-  address.sin_family = AF_INET;
-  address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
-  socklen_t length = sizeof(address);
-  ASSERT_EQ(bind(listener, reinterpret_cast<sockaddr*>(&address), length), 0);
-  ASSERT_EQ(getsockname(listener, reinterpret_cast<sockaddr*>(&address), &length), 0);
-  ASSERT_EQ(listen(listener, 1), 0);
-  const std::string jpeg = Must(EncodeImage(MarkedImage(CV_8UC3, 200), ".jpg"));
-  std::thread camera([&] {
-    const int peer = accept(listener, nullptr, nullptr);
-    for (int i = 0; i < 5; ++i) send(peer, jpeg.data(), jpeg.size(), MSG_NOSIGNAL);
-    close(peer);
-  });
-  const std::string host = absl::StrCat("127.0.0.1:", ntohs(address.sin_port));
-  const auto source = OpenFrames("tcp://" + host, std::nullopt);
-  shutdown(listener, SHUT_RDWR);
-  camera.join();
-  close(listener);
-  ASSERT_EQ(ErrorOf(source), "");
-  EXPECT_TRUE((*source)->live());
-  EXPECT_EQ(AllFrames(**source).size(), 5);
-  EXPECT_EQ(ErrorOf(OpenFrames("tcp://me:secret@" + host, 30)),
-            "tcp://" + host + ": gives no video");
-}
-
-TEST(Frames, AVideoKeepsItsOwnTimesToTheLastFrame) {
+TEST(Frames, APatternAGlobAndAListNameTheSameImages) {
   const TempFolder folder;
-  const std::string path = folder / "12:30.mp4";
-  WriteMarkedVideo(path);
-  const auto source = Must(OpenFrames(path, std::nullopt));
-  EXPECT_FALSE(source->live());
-  const std::vector<SourceFrame> frames = AllFrames(*source);
-  ASSERT_EQ(frames.size(), 12);
-  for (int i = 0; i < 12; ++i) EXPECT_NEAR(frames[i].frame.timestamp_seconds(), i / 25.0, 1e-6);
-  EXPECT_NEAR(Must(PixelsOf(frames[11].frame.image())).at<cv::Vec3b>(2, 2)[0], 200, 10);
+  for (const char* name : {"f8.png", "f9.png", "f10.png", "g11.png", "f12.jpg"})
+    folder.Write(name, "");
+  for (const std::vector<std::string>& sources : std::vector<std::vector<std::string>>{
+           {folder / "f%d.png"},
+           {folder / "f*.png"},
+           {folder / "f10.png", folder / "f8.png", folder / "f9.png"}}) {
+    EXPECT_EQ(NamesOf(*Must(OpenFrames(sources))), "f8.png f9.png f10.png ");
+  }
+  EXPECT_EQ(NamesOf(*Must(OpenFrames({folder / "f%02d.png"}))), "f10.png ");
+  folder.Write("f13.png", "");
+  EXPECT_THAT(Must(OpenFrames({folder / "f%d.png"}))->TakeNotices(),
+              ElementsAre(HasSubstr("2 number(s) have no file")));
+  EXPECT_THAT(ErrorOf(OpenFrames({folder / "*.tif"})), HasSubstr("no file has such a name"));
+}
+
+TEST(Frames, EveryPageOfATiffIsAFrame) {
+  const TempFolder folder;
+  std::vector<cv::Mat> pages(40);
+  for (int i = 0; i < 40; ++i) pages[i] = MarkedImage(CV_8UC1, i);
+  ASSERT_TRUE(cv::imwrite(folder / "stack.tif", pages));
+  const std::vector<SourceFrame> frames =
+      AllFrames(*Must(OpenFrames({folder / "stack.tif"}, {.range = {{3, true}}})));
+  ASSERT_EQ(frames.size(), 37);
+  for (const SourceFrame& frame : frames) {
+    EXPECT_EQ(frame.frame.image().data().at(0), frame.frame.id());
+  }
+}
+
+TEST(Frames, AMomentIsATimeOrAFrame) {
+  EXPECT_EQ(Must(ParseMoment("1:02:03.5")).value, 3723.5);
+  EXPECT_TRUE(Must(ParseMoment("120f")).is_frame);
+  for (const char* text : {"", "f", "-1", "1.5f", "1::2", "1:2:3:4", "1:2f", "3s"}) {
+    EXPECT_FALSE(ParseMoment(text).ok()) << text;
+  }
 }
 
 TEST(Frames, AWrongSourceIsNamed) {
   const TempFolder folder;
-  EXPECT_THAT(ErrorOf(OpenFrames(folder.path(), 30)), HasSubstr("holds no images"));
-  EXPECT_THAT(ErrorOf(OpenFrames(folder / "gone.mp4", 30)), HasSubstr("gone.mp4: No such file"));
-  EXPECT_THAT(ErrorOf(OpenFrames(folder.Write("a.mp4", "junk"), 30)), HasSubstr("neither a video"));
+  EXPECT_THAT(ErrorOf(OpenFrames({folder.path()})), HasSubstr("holds no images"));
+  EXPECT_THAT(ErrorOf(OpenFrames({folder / "gone.mp4"})), HasSubstr("gone.mp4: No such file"));
+  EXPECT_THAT(ErrorOf(OpenFrames({folder.Write("a.mp4", "junk")})), HasSubstr("neither a video"));
 }
 
 TEST(Frames, AFrameWithoutMatchesIsStillAFrame) {
   const Correspondence match = {RestPoint{{1, 2, 3}}, {4, 5}};
-  const std::vector<SourceFrame> frames = AllFrames(*FramesOfMatches({{2, {match}}}, 30));
+  const std::vector<SourceFrame> frames = AllFrames(*Must(FramesOfMatches({{2, {match}}})));
   ASSERT_EQ(frames.size(), 3);
   EXPECT_TRUE(frames[1].frame.has_correspondences());
   EXPECT_THAT(frames[2].frame.correspondences().rest_points(), ElementsAre(1, 2, 3));
@@ -131,6 +110,25 @@ TEST(Images, ThoseThatTheServerReadsKeepTheirBytes) {
                                    Must(EncodeImage(MarkedImage(CV_8UC4, 200), ".png"))}) {
     EXPECT_EQ(PrepareImage(bytes).data(), bytes);
   }
+}
+
+TEST(Images, EveryFormatOfTheManualIsRead) {
+  const TempFolder folder;
+  cv::Mat picture;
+  cv::repeat(MarkedImage(CV_8UC3, 200), 4, 4, picture);
+  for (const char* name : {"0.jpg", "1.png", "2.tif", "3.bmp", "4.webp", "5.ppm", "6.jp2"}) {
+    ASSERT_EQ(WriteImage(folder / name, picture), absl::OkStatus());
+  }
+  Shell(folder.path(),
+        "(heif-enc -q 90 -o 7.HEIC 1.png && heif-enc -A -q 90 -o 8.avif 1.png) >/dev/null 2>&1");
+  const std::vector<SourceFrame> frames = AllFrames(*Must(OpenFrames({folder.path()})));
+  ASSERT_EQ(frames.size(), 9);
+  for (const SourceFrame& frame : frames) {
+    const cv::Mat pixels = Must(PixelsOf(frame.frame.image()));
+    ASSERT_EQ(pixels.size(), picture.size()) << frame.name;
+    EXPECT_LT(cv::norm(pixels, picture, cv::NORM_L1) / 3 / picture.total(), 3) << frame.name;
+  }
+  EXPECT_THAT(ErrorOf(ReadImage(folder.Write("a.webp", "RIFF"))), HasSubstr("a.webp: is damaged"));
 }
 
 TEST(Images, SixteenBitsAreScaledByTheBitsInUse) {
@@ -157,6 +155,15 @@ TEST(Images, AreTurnedAsTheirExifSays) {
   const cv::Mat3b turned = Must(PixelsOf(PrepareImage(oriented(6))));
   ASSERT_EQ(turned.size(), cv::Size(16, 32));
   EXPECT_NEAR(turned(2, 13)[0], 200, 10);
+  const std::string after_xmp = oriented(6).insert(2, "\xFF\xE1\0\x07http:"s);
+  EXPECT_EQ(PrepareImage(after_xmp).data(), PrepareImage(oriented(6)).data());
+  // OpenCV follows EXIF data that comes first.
+  for (char tag = 2; tag <= 8; ++tag) {
+    const std::string bytes = oriented(tag);
+    const cv::Mat expected =
+        cv::imdecode(std::vector<uint8_t>(bytes.begin(), bytes.end()), cv::IMREAD_COLOR);
+    EXPECT_EQ(cv::norm(Must(PixelsOf(PrepareImage(bytes))), expected), 0) << +tag;
+  }
   // Half a file is left for the server to refuse.
   const std::string cut = oriented(6).substr(0, oriented(6).size() - 10);
   EXPECT_EQ(PrepareImage(cut).data(), cut);

@@ -2,6 +2,7 @@
 #include <cstdlib>
 
 #include "lamina/client/formats/camera/camera_file.h"
+#include "lamina/client/formats/frames/frame_range.h"
 #include "lamina/client/formats/image/image_header.h"
 #include "lamina/client/formats/mesh/mesh_file.h"
 #include "lamina/client/formats/points/point_tables.h"
@@ -21,6 +22,8 @@ void CheckParsedMesh(const absl::StatusOr<MeshFile>& file) {
 
 void ParseAsEverything(std::string_view bytes) {
   NeedsDecoding(bytes);
+  ReadExif(bytes);
+  ParseMoment(bytes).IgnoreError();
   CheckParsedMesh(ParsePly("f", bytes));
   const absl::StatusOr<Text> text = DecodeText("f", bytes);
   if (!text.ok()) return;

@@ -5,20 +5,37 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "lamina/client/formats/image/heif_reader.h"
 #include "lamina/client/formats/image/image_header.h"
+#include "lamina/client/formats/image/orientation.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/proto/convert/convert.h"
 
 namespace lamina::formats {
 namespace {
 
+constexpr int kAsStored = cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR | cv::IMREAD_IGNORE_ORIENTATION;
+
 // Empty if it cannot be decoded.
 cv::Mat DecodeWithOpenCv(const std::string& bytes, int flags) {
   try {
-    return cv::imdecode(cv::_InputArray(bytes.data(), static_cast<int>(bytes.size())), flags);
+    // The WebP decoder insists on unsigned bytes.
+    const auto* data = reinterpret_cast<const uint8_t*>(bytes.data());
+    return cv::imdecode(cv::_InputArray(data, static_cast<int>(bytes.size())), flags);
   } catch (const std::exception&) {
     return {};
   }
+}
+
+// OpenCV misses EXIF data that follows XMP, and a WebP's, so the image is turned here.
+cv::Mat DecodeUpright(const std::string& bytes, bool with_alpha) {
+  if (!IsHeif(bytes)) {
+    return Orientation::FromExif(ReadExif(bytes).orientation)
+        .Apply(DecodeWithOpenCv(bytes, with_alpha ? cv::IMREAD_UNCHANGED : kAsStored));
+  }
+  cv::Mat pixels = DecodeHeif(bytes);
+  if (pixels.channels() == 4 && !with_alpha) cv::cvtColor(pixels, pixels, cv::COLOR_BGRA2BGR);
+  return pixels;
 }
 
 // Cameras put 10 to 14 bits into 16-bit files, so the top byte alone would be nearly black.
@@ -40,7 +57,7 @@ cv::Mat ToEightBits(const cv::Mat& pixels) {
 
 v1::Image PrepareImage(std::string bytes) {
   if (NeedsDecoding(bytes)) {
-    const cv::Mat pixels = DecodeWithOpenCv(bytes, cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+    const cv::Mat pixels = DecodeUpright(bytes, false);
     if (!pixels.empty()) return ImageFromPixels(ToEightBits(pixels));
   }
   v1::Image image;
@@ -52,8 +69,32 @@ v1::Image PrepareImage(std::string bytes) {
 absl::StatusOr<v1::Image> ReadImage(const Path& path) {
   LAMINA_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
   v1::Image image = PrepareImage(std::move(bytes));
+  if (image.format() == v1::IMAGE_FORMAT_ENCODED && !IsJpeg(image.data()) && !IsPng(image.data())) {
+    return InvalidArgument(path.string(), ": is damaged, or is not an image in ", kImageFormats);
+  }
   LAMINA_RETURN_IF_ERROR(InFile(path.string(), SizeOf(image).status()));
   return image;
+}
+
+int CountPages(const Path& path) {
+  if (!Extension(path).starts_with(".tif")) return 1;
+  try {
+    return std::max(1, static_cast<int>(cv::imcount(path.string(), kAsStored)));
+  } catch (const std::exception&) {
+    return 1;
+  }
+}
+
+std::deque<v1::Image> ReadPages(const Path& path, int first, int count) {
+  std::vector<cv::Mat> pages;
+  try {
+    cv::imreadmulti(path.string(), pages, first, count, kAsStored);
+  } catch (const std::exception&) {
+    pages.clear();
+  }
+  std::deque<v1::Image> images;
+  for (const cv::Mat& page : pages) images.push_back(ImageFromPixels(ToEightBits(page)));
+  return images;
 }
 
 absl::StatusOr<ImageSize> SizeOf(const v1::Image& image) {
@@ -62,12 +103,15 @@ absl::StatusOr<ImageSize> SizeOf(const v1::Image& image) {
 }
 
 v1::Image ImageFromPixels(const cv::Mat& pixels) {
-  const cv::Mat packed = pixels.isContinuous() ? pixels : pixels.clone();
   v1::Image image;
-  image.set_format(packed.channels() == 1 ? v1::IMAGE_FORMAT_GREY8 : v1::IMAGE_FORMAT_BGR8);
-  image.set_width(packed.cols);
-  image.set_height(packed.rows);
-  image.set_data(packed.data, packed.total() * packed.elemSize());
+  image.set_format(pixels.channels() == 1 ? v1::IMAGE_FORMAT_GREY8 : v1::IMAGE_FORMAT_BGR8);
+  image.set_width(pixels.cols);
+  image.set_height(pixels.rows);
+  std::string& data = *image.mutable_data();
+  data.reserve(pixels.total() * pixels.elemSize());
+  for (int y = 0; y < pixels.rows; ++y) {
+    data.append(pixels.ptr<char>(y), pixels.cols * pixels.elemSize());
+  }
   return image;
 }
 
@@ -90,7 +134,7 @@ absl::StatusOr<cv::Mat> PixelsOf(const v1::Image& image) {
 
 absl::StatusOr<cv::Mat> ReadAlpha(const Path& path) {
   LAMINA_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
-  const cv::Mat pixels = DecodeWithOpenCv(bytes, cv::IMREAD_UNCHANGED);
+  const cv::Mat pixels = DecodeUpright(bytes, true);
   if (pixels.channels() != 4) return cv::Mat();
   cv::Mat alpha;
   cv::extractChannel(pixels, alpha, 3);
@@ -127,8 +171,9 @@ absl::StatusOr<EncodedImage> AsJpegOrPng(const v1::Image& image) {
 }
 
 bool HasImageExtension(const Path& path) {
-  constexpr std::array kExtensions = {".jpg",  ".jpeg", ".jpe", ".jfif", ".png", ".bmp", ".tif",
-                                      ".tiff", ".webp", ".pgm", ".ppm",  ".pnm", ".jp2"};
+  constexpr std::array kExtensions = {".jpg", ".jpeg", ".jpe",  ".jfif", ".png", ".bmp",
+                                      ".tif", ".tiff", ".webp", ".pgm",  ".ppm", ".pnm",
+                                      ".jp2", ".pbm",  ".heic", ".heif", ".hif", ".avif"};
   return std::find(kExtensions.begin(), kExtensions.end(), Extension(path)) != kExtensions.end();
 }
 

@@ -1,0 +1,44 @@
+#include "lamina/client/cli/input/frames_input.h"
+
+#include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/camera/camera_file.h"
+
+namespace lamina::cli {
+namespace {
+
+absl::StatusOr<formats::Moment> MomentOfFlag(const char* flag, const std::string& text) {
+  absl::StatusOr<formats::Moment> moment = formats::ParseMoment(text);
+  LAMINA_RETURN_IF_ERROR(AsUsageError(formats::InFile(flag, moment.status())));
+  return moment;
+}
+
+// LoadCamera tells what is wrong with the file.
+double CalibratedPixelAspect(const CameraArguments& arguments) {
+  if (arguments.file.empty()) return 1;
+  const absl::StatusOr<formats::Text> text = formats::ReadText(arguments.file);
+  if (!text.ok()) return 1;
+  const absl::StatusOr<Camera> camera = formats::ParseCamera(*text, arguments.colmap_id);
+  return camera.ok() ? camera->fy / camera->fx : 1;
+}
+
+}  // namespace
+
+absl::StatusOr<formats::SourceOptions> SourceOptionsOf(const InputArguments& arguments) {
+  formats::SourceOptions options = {
+      .frame_rate = arguments.frame_rate,
+      .colour = arguments.colour,
+      .calibrated_pixel_aspect = CalibratedPixelAspect(arguments.surface.camera),
+      .stall_seconds = arguments.stall_timeout_seconds,
+      .reconnect_seconds = arguments.reconnect_timeout_seconds,
+      .stop = Interrupted,
+      .warn = Warn};
+  if (!arguments.start.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(options.range.start, MomentOfFlag("--start", arguments.start));
+  }
+  if (!arguments.end.empty()) {
+    LAMINA_ASSIGN_OR_RETURN(options.range.end, MomentOfFlag("--end", arguments.end));
+  }
+  return options;
+}
+
+}  // namespace lamina::cli
