@@ -3,6 +3,7 @@ find_package(yaml-cpp REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(tinyxml2 REQUIRED IMPORTED_TARGET tinyxml2)
 pkg_check_modules(libexif REQUIRED IMPORTED_TARGET libexif)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(libheif REQUIRED IMPORTED_TARGET libheif)
 pkg_check_modules(libav REQUIRED IMPORTED_TARGET
   libavformat libavcodec libavdevice libavutil libswscale)
@@ -11,7 +12,8 @@ pkg_check_modules(tinygltf REQUIRED IMPORTED_TARGET tinygltf)
 # What needs neither OpenCV nor the API.
 lamina_library(parsers
   SOURCES
-    camera/camera_file.cc camera/colmap_reader.cc
+    camera/camera_entries.cc camera/camera_file.cc camera/colmap_reader.cc camera/named_camera.cc
+    camera/numpy_file.cc camera/settings_text.cc
     frames/frame_range.cc
     image/image_header.cc
     mesh/mesh_file.cc mesh/mesh_writer.cc mesh/obj_reader.cc mesh/ply_reader.cc mesh/polygons.cc
@@ -19,7 +21,7 @@ lamina_library(parsers
     text/document.cc text/files.cc text/matrix_file.cc text/output_folder.cc text/table.cc
     text/text.cc
   PUBLIC lamina_geometry
-  PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif)
+  PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif PkgConfig::libzip)
 
 lamina_library(formats
   SOURCES
@@ -39,7 +41,8 @@ foreach(library lamina_parsers lamina_formats)
 endforeach()
 
 lamina_test(formats
-  SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc frames/frame_source_test.cc
+  SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc camera/named_camera_test.cc
+          frames/frame_source_test.cc
           mesh/mesh_file_test.cc options/options_file_test.cc points/point_tables_test.cc
           text/output_folder_test.cc video/video_source_test.cc
   LINK lamina_formats opencv_imgproc opencv_imgcodecs PkgConfig::tinygltf)

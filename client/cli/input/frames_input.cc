@@ -1,7 +1,7 @@
 #include "lamina/client/cli/input/frames_input.h"
 
+#include "lamina/client/cli/input/surface_input.h"
 #include "lamina/client/cli/shell/console.h"
-#include "lamina/client/formats/camera/camera_file.h"
 
 namespace lamina::cli {
 namespace {
@@ -15,9 +15,8 @@ absl::StatusOr<formats::Moment> MomentOfFlag(const char* flag, const std::string
 // LoadCamera tells what is wrong with the file.
 double CalibratedPixelAspect(const CameraArguments& arguments) {
   if (arguments.file.empty()) return 1;
-  const absl::StatusOr<formats::Text> text = formats::ReadText(arguments.file);
-  if (!text.ok()) return 1;
-  const absl::StatusOr<Camera> camera = formats::ParseCamera(*text, arguments.colmap_id);
+  formats::Notices notices;
+  const absl::StatusOr<Camera> camera = ReadCalibration(arguments, notices);
   return camera.ok() ? camera->fy / camera->fx : 1;
 }
 

@@ -98,6 +98,13 @@ absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
   return surface;
 }
 
+absl::StatusOr<Camera> ReadCalibration(const CameraArguments& arguments,
+                                       formats::Notices& notices) {
+  LAMINA_ASSIGN_OR_RETURN(const std::string bytes, formats::ReadFile(arguments.file));
+  return formats::ParseCameraFile(arguments.file, bytes, {arguments.colmap_id, arguments.fisheye},
+                                  notices);
+}
+
 absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optional<ImageSize> size) {
   if (!arguments.given()) {
     return AsUsageError(InvalidArgument("a camera is needed: --camera, --focal or --fov"));
@@ -108,10 +115,9 @@ absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optiona
         formats::FocalLengthFromFieldOfView(arguments.fov_degrees.value_or(0), size->width));
     return formats::CameraFromFocalLength(focal_px, *size);
   }
-  LAMINA_ASSIGN_OR_RETURN(const formats::Text text, formats::ReadText(arguments.file));
-  LAMINA_ASSIGN_OR_RETURN(Camera camera, formats::ParseCamera(text, arguments.colmap_id));
-  if (arguments.fisheye) camera.lens = LensModel::kFisheye;
-  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.file, ValidateCamera(camera)));
+  formats::Notices notices;
+  LAMINA_ASSIGN_OR_RETURN(const Camera camera, ReadCalibration(arguments, notices));
+  for (const std::string& notice : notices) Tell("note", arguments.file + ": " + notice);
   return size ? FitAndTell(arguments.file, camera, *size) : camera;
 }
 

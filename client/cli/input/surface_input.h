@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "lamina/client/cli/shell/arguments.h"
+#include "lamina/client/formats/text/files.h"
 #include "lamina/core/geometry/camera.h"
 #include "lamina/core/geometry/mesh.h"
 #include "lamina/core/vision/appearance_source.h"
@@ -28,6 +29,9 @@ struct Surface {
 // another.
 absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
                                     const std::optional<Camera>& frames_camera);
+
+// The camera in `arguments.file`, as it is there.
+absl::StatusOr<Camera> ReadCalibration(const CameraArguments& arguments, formats::Notices& notices);
 
 // Fitted to `size`, if that is known.
 absl::StatusOr<Camera> LoadCamera(const CameraArguments& arguments, std::optional<ImageSize> size);

@@ -138,7 +138,7 @@ void AddCameraFlags(CLI::App& command, const std::string& prefix, CameraArgument
   const std::string dashes = "--" + prefix;
   const std::string group = prefix.empty() ? "Camera" : "Camera of the reference photo, if another";
   auto* file = command.add_option(dashes + "camera", arguments.file,
-                                  "Calibration: OpenCV, ROS, COLMAP or a 3x3 matrix");
+                                  "Calibration: OpenCV, ROS, COLMAP, MATLAB, NumPy and others");
   auto* focal =
       command.add_option(dashes + "focal", arguments.focal_px, "Or only a focal length, in pixels");
   auto* fov = command.add_option(dashes + "fov", arguments.fov_degrees,
@@ -146,7 +146,7 @@ void AddCameraFlags(CLI::App& command, const std::string& prefix, CameraArgument
   file->type_name("FILE")->group(group);
   focal->type_name("PX")->check(Within(1, 1e7))->excludes(file)->group(group);
   fov->type_name("DEGREES")->check(Within(0.01, 179))->excludes(file, focal)->group(group);
-  command.add_option(dashes + "camera-id", arguments.colmap_id, "Which camera of a COLMAP file")
+  command.add_option(dashes + "camera-id", arguments.colmap_id, "Which, if the file has several")
       ->type_name("N")
       ->needs(file)
       ->group(group);

@@ -10,6 +10,7 @@
 #include "lamina/client/cli/score/score.h"
 #include "lamina/client/cli/shell/connection.h"
 #include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/proto/convert/convert.h"
 
 namespace lamina::cli {
@@ -155,6 +156,9 @@ absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedSe
   NoteIfCoarse(input.surface().mesh, input.request().surface().model());
   LAMINA_ASSIGN_OR_RETURN(const RunSummary summary, RunReconstruction(arguments, input, embedded));
   if (!arguments.quiet) Print(summary.Format() + summary.seen.Format());
+  if (!arguments.quiet && !wanted.surface.camera.file.empty()) {
+    Print("The calibration was read as " + formats::DescribeCamera(input.camera()) + ".\n");
+  }
   for (const std::string& warning : summary.seen.Warnings(input.surface().mesh)) Warn(warning);
   if (Interrupted()) {
     Tell("note", "interrupted; the frames so far are in " + arguments.output.folder);

@@ -6,20 +6,38 @@
 #include <optional>
 #include <string>
 
-#include "lamina/client/formats/text/text.h"
+#include "lamina/client/formats/text/document.h"
 #include "lamina/core/geometry/camera.h"
 #include "lamina/core/vision/image.h"
 
 namespace lamina::formats {
 
-// OpenCV's YAML, XML and JSON, ROS's camera_info, COLMAP's cameras.txt or a bare 3×3 matrix, told
-// apart by content. `colmap_id` chooses among several cameras in cameras.txt.
-absl::StatusOr<Camera> ParseCamera(const Text& text, std::optional<int> colmap_id = std::nullopt);
+struct CameraChoice {
+  // Which of a file's cameras: COLMAP's id, or otherwise its place from 1.
+  std::optional<int> id = std::nullopt;
+  // The coefficients are cv::fisheye's, whatever the file says.
+  bool fisheye = false;
+};
+
+// Any calibration, told by its content; camera_names.h has the names and conventions. The notices
+// name what was assumed or left out, but not the file.
+absl::StatusOr<Camera> ParseCameraFile(const std::string& name, std::string_view bytes,
+                                       const CameraChoice& choice, Notices& notices);
+
+// The same for text, without the notices.
+absl::StatusOr<Camera> ParseCamera(const Text& text, std::optional<int> id = std::nullopt);
+
+// NOT_FOUND if the tree names no camera.
+absl::StatusOr<Camera> ReadNamedCamera(const Text& text, const Node& root,
+                                       const CameraChoice& choice, Notices& notices);
 
 absl::StatusOr<Camera> ParseColmapCamera(const Text& text, std::optional<int> id);
 
 // As OpenCV's YAML.
 std::string FormatCamera(const Camera& camera);
+
+// In one line, for a user to check.
+std::string DescribeCamera(const Camera& camera);
 
 // Square pixels, no distortion, and the principal point in the middle.
 Camera CameraFromFocalLength(double focal_px, ImageSize size);

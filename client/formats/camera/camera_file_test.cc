@@ -114,9 +114,9 @@ TEST(CameraFile, NamesTheLineAndTheCause) {
   EXPECT_EQ(error("a: 1\nK: [500, 0, 320]"), "f:2: K has 3 numbers, not 9");
   EXPECT_EQ(error(k + "D: [0, .Nan]"), "f:2: \".Nan\" is not a finite number");
   EXPECT_THAT(error(k + "distortion_model: omni"), HasSubstr("f:2: distortion_model is \"omni\""));
-  EXPECT_THAT(error(k + "RadialDistortion: [1, 2]"), HasSubstr("name it distortion_coefficients"));
+  EXPECT_THAT(error(k + "LensDistortion: [1, 2]"), HasSubstr("name it distortion_coefficients"));
   EXPECT_THAT(error(k + "width: 640"), HasSubstr("f:2: the image needs a width and a height"));
-  EXPECT_THAT(error("a:\n " + k + "b:\n " + k), HasSubstr("f:3: here begins a second camera"));
+  EXPECT_THAT(error("a:\n " + k + "b:\n " + k), HasSubstr("f:4: here begins a second camera"));
   EXPECT_THAT(error("a: &a [*a]"), HasSubstr("nested too deeply"));
   EXPECT_THAT(error("<a>\n<b></a>"), HasSubstr("f:2: not valid XML"));
   EXPECT_THAT(error("1 FOV 640 480 500 500 320 240 0.9"), HasSubstr("f:1: the model \"FOV\""));

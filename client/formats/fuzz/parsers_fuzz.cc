@@ -25,6 +25,11 @@ void ParseAsEverything(std::string_view bytes) {
   ReadExif(bytes);
   ParseMoment(bytes).IgnoreError();
   CheckParsedMesh(ParsePly("f", bytes));
+  Notices notices;
+  if (const absl::StatusOr<Camera> camera = ParseCameraFile("f", bytes, {1}, notices);
+      camera.ok()) {
+    FitCamera(*camera, {640, 480}, notices).IgnoreError();
+  }
   const absl::StatusOr<Text> text = DecodeText("f", bytes);
   if (!text.ok()) return;
   // The names of material files would send the parser to the file system.
@@ -34,10 +39,6 @@ void ParseAsEverything(std::string_view bytes) {
   ParseMatches(*text, mesh).IgnoreError();
   ParseTruth(*text, mesh).IgnoreError();
   ParsePose(*text).IgnoreError();
-  if (const absl::StatusOr<Camera> camera = ParseCamera(*text); camera.ok()) {
-    Notices notices;
-    FitCamera(*camera, {640, 480}, notices).IgnoreError();
-  }
 }
 
 }  // namespace
