@@ -13,61 +13,6 @@
 namespace lamina {
 namespace {
 
-// Both are shares of the median edge length.
-constexpr double kWeldDistance = 1e-4;
-constexpr double kThinnestFace = 1e-4;
-
-double MedianEdgeLength(const Mesh& mesh) {
-  std::vector<double> lengths;
-  lengths.reserve(3 * mesh.faces.size());
-  for (const Face& face : mesh.faces) {
-    for (int corner = 0; corner < 3; ++corner) {
-      const double length =
-          (mesh.vertices.col(face[corner]) - mesh.vertices.col(face[(corner + 1) % 3])).norm();
-      if (length > 0) lengths.push_back(length);
-    }
-  }
-  if (lengths.empty()) return 0;
-  const auto middle = lengths.begin() + std::ssize(lengths) / 2;
-  std::nth_element(lengths.begin(), middle, lengths.end());
-  return *middle;
-}
-
-bool HasArea(const Face& face, const Points& vertices, double least_height) {
-  double longest = 0;
-  for (int corner = 0; corner < 3; ++corner) {
-    longest = std::max(longest,
-                       (vertices.col(face[corner]) - vertices.col(face[(corner + 1) % 3])).norm());
-  }
-  return AreaNormal(face, vertices).norm() > least_height * longest;
-}
-
-Face Sorted(Face face) {
-  std::sort(face.begin(), face.end());
-  return face;
-}
-
-// For each face, the first face with the same corners.
-std::vector<int> FindFirstCopies(const std::vector<Face>& faces, int vertex_count) {
-  const Buckets facets_from(vertex_count, [&](const auto& add) {
-    for (int facet = 0; facet < std::ssize(faces); ++facet) {
-      add(std::ranges::min(faces[facet]), facet);
-    }
-  });
-  std::vector<int> first(faces.size());
-  std::vector<std::pair<Face, int>> group;
-  for (int vertex = 0; vertex < vertex_count; ++vertex) {
-    group.clear();
-    for (const int facet : facets_from[vertex]) group.emplace_back(Sorted(faces[facet]), facet);
-    std::sort(group.begin(), group.end());
-    for (size_t i = 0; i < group.size(); ++i) {
-      const bool repeated = i > 0 && group[i].first == group[i - 1].first;
-      first[group[i].second] = repeated ? first[group[i - 1].second] : group[i].second;
-    }
-  }
-  return first;
-}
-
 // The vertices in use, ordered by the faces they belong to.
 std::vector<int> OrderByFaces(const std::vector<Face>& faces, int vertex_count) {
   const Buckets facets_of = GroupByVertex(faces, vertex_count);
@@ -118,35 +63,15 @@ Eigen::Isometry3d FrameOf(const Face& face, const Points& vertices) {
 }  // namespace
 
 absl::StatusOr<CleanMesh> CleanMesh::Create(const Mesh& input) {
-  LAMINA_RETURN_IF_ERROR(ValidateMesh(input));
-  const double edge_length = MedianEdgeLength(input);
-  LAMINA_RETURN_IF_ERROR(CheckRange("the mesh's median edge length", edge_length, 1e-12, 1e12));
-  LAMINA_RETURN_IF_ERROR(CheckRange("the mesh's largest coordinate, in edge lengths,",
-                                    input.vertices.cwiseAbs().maxCoeff() / edge_length, 0, 1e9));
-  const std::vector<int> welded = Weld(input.vertices, kWeldDistance * edge_length);
+  LAMINA_ASSIGN_OR_RETURN(DistinctFaces distinct, FindDistinctFaces(input));
+  const std::vector<int>& welded = distinct.welded;
+  const std::vector<int>& input_from_facet = distinct.input_from_facet;
 
   CleanMesh clean;
   std::vector<Face>& faces = clean.mesh_.faces;
-  std::vector<int> input_from_facet;
-  faces = input.faces;
-  for (Face& face : faces) {
-    for (int& vertex : face) vertex = welded[vertex];
-  }
-  const std::vector<int> first_copies = FindFirstCopies(faces, input.vertices.cols());
-  clean.facet_from_input_.resize(input.faces.size());
-  for (int input_facet = 0; input_facet < std::ssize(input.faces); ++input_facet) {
-    const int first = first_copies[input_facet];
-    int& facet = clean.facet_from_input_[input_facet].facet;
-    if (first != input_facet) {
-      facet = clean.facet_from_input_[first].facet;
-    } else if (HasArea(faces[input_facet], input.vertices, kThinnestFace * edge_length)) {
-      facet = input_from_facet.size();
-      faces[facet] = faces[input_facet];
-      input_from_facet.push_back(input_facet);
-    }
-  }
-  faces.resize(input_from_facet.size());
-  if (faces.empty()) return InvalidArgument("no face of the mesh has an area");
+  faces = std::move(distinct.faces);
+  clean.facet_from_input_.reserve(input.faces.size());
+  for (const int facet : distinct.facet_from_input) clean.facet_from_input_.push_back({facet});
 
   clean.input_from_vertex_ = OrderByFaces(faces, input.vertices.cols());
   clean.mesh_.vertices.resize(3, std::ssize(clean.input_from_vertex_));
@@ -160,7 +85,7 @@ absl::StatusOr<CleanMesh> CleanMesh::Create(const Mesh& input) {
   }
   for (Face& face : faces) {
     for (int& vertex : face) vertex = clean.vertex_from_input_[vertex];
-    face = Sorted(face);
+    std::sort(face.begin(), face.end());
   }
 
   const std::vector<Edge> edges = FindEdges(faces);
