@@ -22,7 +22,8 @@ absl::StatusOr<Camera> ParseNamedText(const Text& text, const CameraChoice& choi
   // A damaged document must not be read in part.
   const bool structured = Trim(text.content).find_first_of("<{") == 0 ||
                           (!document.ok() && text.content.find('=') == std::string::npos &&
-                           text.content.find(":\n ") != std::string::npos);
+                           (text.content.find(":\n ") != std::string::npos ||
+                            text.content.find(": !!") != std::string::npos));
   if (structured || (document.ok() && !absl::IsNotFound(camera.status()))) return camera;
   absl::StatusOr<Camera> plain = ReadNamedCamera(text, ParseSettings(text), choice, notices);
   return absl::IsNotFound(plain.status()) ? camera : plain;

@@ -1,6 +1,4 @@
 // Calibrations in the layouts that their tools write.
-#include <absl/strings/escaping.h>
-
 #include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/client/formats/video/testing.h"
 
@@ -117,13 +115,13 @@ TEST(NamedCamera, WhatIsNotUnderstoodIsNamed) {
 
 TEST(NamedCamera, ReadsWhatNumpySaves) {
   const TempFolder folder;
-  folder.Write("save.py", "import numpy as np\nk = np.array(" + kMatrixText + R"(, float)
+  folder.Write("save.py", "import numpy as np, yaml\nk = np.array(" + kMatrixText + R"(, float)
 d = np.array([[-0.2, 0.1, 0.01, 0.02, 0]])
 np.save("k.npy", np.asfortranarray(k.astype(">f4")))
 np.savez("a.npz", mtx=k, dist=d, rvecs=np.ones((999, 3)), image_size=(640, 480))
 np.savez_compressed("b.npz", camera_matrix=k, dist_coeffs=d, w=640, h=480)
 np.save("object.npy", {"k": k})
-open("k.bin", "wb").write(k.tobytes())
+yaml.dump({"mtx": k, "dist": d}, open("dump.yaml", "w"))
 )");
   Shell(folder.path(), "/usr/bin/python3 save.py");
   const auto understood = [&](const char* name) {
@@ -133,10 +131,7 @@ open("k.bin", "wb").write(k.tobytes())
   EXPECT_EQ(understood("a.npz"), "640x480, " + kLensText);
   EXPECT_EQ(understood("b.npz"), "640x480, " + kLensText);
   EXPECT_THAT(understood("object.npy"), HasSubstr("numpy.savez"));
-  EXPECT_EQ(Understood("mtx: !!python/object/apply:numpy.core.multiarray._reconstruct\n"
-                       "  state: [1, [3, 3], {args: [f8], state: [3, <]}, false, " +
-                       absl::Base64Escape(Must(ReadFile(folder / "k.bin"))) + "]"),
-            understood("k.npy"));
+  EXPECT_EQ(understood("dump.yaml"), "any size, " + kLensText);
 }
 
 }  // namespace

@@ -55,7 +55,9 @@ std::string PlainYaml(const std::string& content) {
     start = end + 1;
   }
   // JSON escapes an emoji as two surrogates, which YAML refuses. No value that is read holds one.
-  return absl::StrReplaceAll(plain, {{"\t", "    "}, {"\\ud", "\\ue"}, {"\\uD", "\\uE"}});
+  // yaml-cpp loses its place at a tag before a block of text.
+  return absl::StrReplaceAll(
+      plain, {{"\t", "    "}, {"\\ud", "\\ue"}, {"\\uD", "\\uE"}, {"!!binary |", "|"}});
 }
 
 absl::StatusOr<Node> ParseYaml(const Text& text) {
