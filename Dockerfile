@@ -29,7 +29,8 @@ RUN scripts/packages build \
     && apt-get install -qq -y --no-install-recommends ca-certificates >/dev/null \
     && cmake -S . -B build --log-level=WARNING -DLAMINA_BUILD_CLI=ON \
     && cmake --build build --parallel "$(scripts/jobs)" --target lamina \
-    && scripts/collect-runtime build/bin/lamina /base-packages /runtime-cli
+    && for program in build/bin/lamina /usr/bin/pdfinfo /usr/bin/pdftoppm; do \
+        scripts/collect-runtime "$program" /base-packages /runtime-cli || exit; done
 
 FROM server AS cli
 COPY --from=build-cli /runtime-cli/usr /usr

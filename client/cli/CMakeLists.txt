@@ -2,7 +2,10 @@ find_package(CLI11 REQUIRED)
 find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc)
 
 lamina_library(pictures
-  SOURCES draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc template/flat_mesh.cc
+  SOURCES
+    draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc
+    mesh/atlas.cc mesh/charts.cc mesh/draft.cc mesh/gaps.cc mesh/repair.cc mesh/thick_sheet.cc
+    template/flat_mesh.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc)
 target_compile_options(lamina_pictures PRIVATE -O2)
@@ -10,12 +13,12 @@ target_compile_options(lamina_pictures PRIVATE -O2)
 lamina_library(commands
   SOURCES
     demo/demo.cc demo/demo_scene.cc
-    input/frames_input.cc input/run_input.cc input/surface_input.cc
+    input/frames_input.cc input/mesh_look.cc input/run_input.cc input/surface_input.cc
     output/overlay.cc output/overlay_files.cc output/result_files.cc
     run/loadtest.cc run/reconstruct.cc run/seen_summary.cc
     score/evaluate.cc score/score.cc
     shell/connection.cc shell/console.cc
-    template/inspect.cc template/make_template.cc template/texture_check.cc
+    template/flat_picture.cc template/inspect.cc template/make_template.cc template/texture_check.cc
   PUBLIC lamina_client lamina_formats lamina_pictures
   PRIVATE lamina_loadtest lamina_synth_render opencv_imgproc)
 target_compile_options(lamina_commands PRIVATE -O1)
@@ -33,7 +36,7 @@ if(LAMINA_BUILD_TESTS)
   find_package(nlohmann_json REQUIRED)
   lamina_test(cli
     SOURCES test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
-            test/sources_test.cc
+            test/scans_test.cc test/sources_test.cc test/template_test.cc
     LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc
          nlohmann_json::nlohmann_json)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -16,18 +16,19 @@ lamina_library(parsers
     camera/numpy_file.cc camera/settings_text.cc
     frames/frame_range.cc
     image/image_header.cc
-    mesh/mesh_file.cc mesh/mesh_writer.cc mesh/obj_reader.cc mesh/ply_reader.cc mesh/polygons.cc
+    mesh/gltf_data.cc mesh/gltf_reader.cc mesh/mesh_file.cc mesh/mesh_writer.cc mesh/obj_reader.cc
+    mesh/ply_reader.cc mesh/polygons.cc mesh/stl_reader.cc
     points/point_tables.cc
     text/document.cc text/files.cc text/matrix_file.cc text/output_folder.cc text/table.cc
     text/text.cc
   PUBLIC lamina_geometry
-  PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif PkgConfig::libzip)
+  PRIVATE yaml-cpp PkgConfig::tinyxml2 PkgConfig::libexif PkgConfig::libzip PkgConfig::tinygltf)
 
 lamina_library(formats
   SOURCES
-    animation/glb_writer.cc
+    animation/glb_writer.cc animation/shape_basis.cc
     frames/frame_source.cc frames/image_list.cc
-    image/heif_reader.cc image/image_file.cc
+    image/heif_reader.cc image/image_file.cc image/pdf_page.cc
     options/options_file.cc
     video/decoder.cc video/demuxer.cc video/display.cc video/video_source.cc video/video_writer.cc
   PUBLIC lamina_parsers lamina_convert opencv_core
@@ -42,7 +43,7 @@ endforeach()
 
 lamina_test(formats
   SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc camera/named_camera_test.cc
-          frames/frame_source_test.cc
+          frames/frame_source_test.cc mesh/gltf_reader_test.cc
           mesh/mesh_file_test.cc options/options_file_test.cc points/point_tables_test.cc
           text/output_folder_test.cc video/video_source_test.cc
   LINK lamina_formats opencv_imgproc opencv_imgcodecs PkgConfig::tinygltf)

@@ -63,8 +63,7 @@ absl::Status Demo(const DemoArguments& arguments, const EmbeddedService& embedde
   LAMINA_ASSIGN_OR_RETURN(run.input, WriteDemoScene(scene, arguments.from_matches, folder));
   run.connection = arguments.connection;
   run.caller_draws = true;
-  run.output = {
-      .folder = folder / "result", .glb = true, .glb_scale = 1e-3, .overlay = arguments.overlay};
+  run.output = {.folder = folder / "result", .glb = true, .overlay = arguments.overlay};
   LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(run.input));
   v1::FrameResult shown;
   ContactRecord contact;

@@ -121,7 +121,7 @@ absl::StatusOr<InputArguments> WriteDemoScene(const DemoScene& scene, bool from_
   LAMINA_ASSIGN_OR_RETURN(const std::string png,
                           formats::EncodeImage(scene.video.texture(), ".png"));
   LAMINA_RETURN_IF_ERROR(
-      WriteTemplate(folder, motion.mesh(), motion.shape().corner_uvs, {png, ".png"}));
+      WriteTemplate(folder, motion.mesh(), motion.shape().corner_uvs, {png, ".png"}, "mm"));
   LAMINA_RETURN_IF_ERROR(
       formats::WriteFile(input.surface.camera.file, formats::FormatCamera(motion.camera())));
   LAMINA_RETURN_IF_ERROR(formats::WriteFile(input.surface.options_file, DemoOptions(scene)));

@@ -1,6 +1,8 @@
 #include "lamina/client/cli/input/surface_input.h"
 
+#include "lamina/client/cli/input/mesh_look.h"
 #include "lamina/client/cli/shell/console.h"
+#include "lamina/client/cli/template/texture_check.h"
 #include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/mesh/mesh_file.h"
@@ -67,34 +69,53 @@ absl::Status LoadReferencePhoto(const SurfaceArguments& arguments,
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Image> LoadNamedTexture(const std::string& name, const formats::MeshFile& file) {
-  if (file.textures.empty()) return InvalidArgument(name, " names no texture");
-  if (file.textures.size() > 1) {
-    return InvalidArgument(name, " uses ", file.textures.size(), " textures; bake them into one");
+absl::StatusOr<RepairedMesh> RepairAndTell(const std::string& name, const Surface& surface) {
+  DetailMeasure detail;
+  if (surface.image) {
+    detail = [&](const Eigen::Matrix2Xd& corner_uvs) {
+      const absl::StatusOr<cv::Mat> pixels = formats::PixelsOf(*surface.image);
+      if (!pixels.ok()) return 0.0;
+      const TextureCheck check = CheckTexture(*pixels, corner_uvs);
+      return check.detailed_share * check.extent_px;
+    };
   }
-  if (file.corner_uvs.size() == 0) return InvalidArgument(file.missing_uvs);
-  return formats::ReadImage(file.textures[0]);
+  absl::StatusOr<RepairedMesh> repaired = RepairMesh(surface.mesh, surface.corner_uvs, detail);
+  LAMINA_RETURN_IF_ERROR(formats::InFile(name, repaired.status()));
+  for (const std::string& notice : repaired->notices)
+    Tell("note", absl::StrCat(name, ": ", notice));
+  return repaired;
 }
 
 }  // namespace
 
 absl::StatusOr<Surface> LoadSurface(const SurfaceArguments& arguments,
                                     const std::optional<Camera>& frames_camera) {
-  LAMINA_ASSIGN_OR_RETURN(const formats::MeshFile file, formats::ReadMesh(arguments.mesh));
-  Surface surface{.mesh = file.mesh, .corner_uvs = file.corner_uvs};
+  LAMINA_ASSIGN_OR_RETURN(formats::MeshFile file, formats::ReadMesh(arguments.mesh));
+  Surface surface{
+      .mesh = file.mesh, .corner_uvs = file.corner_uvs, .metres_per_unit = file.metres_per_unit};
+  Note(file.notices);
   if (!arguments.reference.empty()) {
     LAMINA_RETURN_IF_ERROR(LoadReferencePhoto(arguments, frames_camera, surface));
-  } else if (!arguments.texture.empty()) {
-    if (file.corner_uvs.size() == 0) {
+  } else {
+    const bool given = !arguments.texture.empty();
+    if (given && file.corner_uvs.size() == 0) {
       return InvalidArgument(file.missing_uvs, ", so --texture cannot be placed on it");
     }
-    LAMINA_ASSIGN_OR_RETURN(surface.image, formats::ReadImage(arguments.texture));
-  } else {
-    Note(file.notices);
-    absl::StatusOr<v1::Image> named = LoadNamedTexture(arguments.mesh, file);
-    surface.missing_image = absl::StrCat(named.status().message());
-    if (named.ok()) surface.image = *std::move(named);
+    if (given) {
+      file.textures = {{arguments.texture}};
+      file.face_textures.assign(file.mesh.faces.size(), 0);
+      file.colours = {};
+    }
+    absl::StatusOr<MeshLook> look = LoadMeshLook(arguments.mesh, file);
+    if (given) LAMINA_RETURN_IF_ERROR(look.status());
+    surface.missing_image = absl::StrCat(look.status().message());
+    if (look.ok()) {
+      Note(look->notices);
+      surface.image = std::move(look->image);
+      surface.corner_uvs = std::move(look->corner_uvs);
+    }
   }
+  surface.solved = RepairAndTell(arguments.mesh, surface);
   return surface;
 }
 
@@ -149,17 +170,19 @@ void NoteIfCoarse(const Mesh& mesh, const v1::ModelOptions& model) {
 
 absl::Status AddSurface(const Surface& surface, bool with_appearance,
                         v1::CreateSessionRequest& request) {
+  LAMINA_RETURN_IF_ERROR(surface.solved.status());
+  const RepairedMesh& solved = *surface.solved;
   v1::SurfaceTemplate& message = *request.mutable_surface();
-  *message.mutable_mesh() = ToProto(surface.mesh);
+  *message.mutable_mesh() = ToProto(solved.mesh);
   if (!with_appearance) return absl::OkStatus();
   if (!surface.image) {
     return InvalidArgument("the surface's appearance is needed, so give --texture or --reference: ",
                            surface.missing_image);
   }
   LAMINA_ASSIGN_OR_RETURN(const ImageView image, FromProto(*surface.image));
-  AppearanceSource appearance{image, TextureMapping{surface.corner_uvs}};
+  AppearanceSource appearance{image, TextureMapping{solved.corner_uvs}};
   if (surface.photo) appearance.mapping = *surface.photo;
-  *message.mutable_appearance() = ToProto(TemplateSource{surface.mesh, appearance}).appearance();
+  *message.mutable_appearance() = ToProto(TemplateSource{solved.mesh, appearance}).appearance();
   return absl::OkStatus();
 }
 

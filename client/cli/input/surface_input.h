@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "lamina/client/cli/mesh/repair.h"
 #include "lamina/client/cli/shell/arguments.h"
 #include "lamina/client/formats/text/files.h"
 #include "lamina/core/geometry/camera.h"
@@ -23,6 +24,9 @@ struct Surface {
   Eigen::Matrix2Xd corner_uvs = {};
   // Why there is no image.
   std::string missing_image = {};
+  std::optional<double> metres_per_unit = std::nullopt;
+  // What is solved, or why nothing can be. Results have the faces and UVs above.
+  absl::StatusOr<RepairedMesh> solved = absl::UnknownError("no mesh was loaded");
 };
 
 // `frames_camera` took the reference photo too, at any resolution, unless the arguments name

@@ -176,8 +176,20 @@ absl::Status ResultFiles::Finish() {
   if (glb_->stride() > 1) {
     Tell("note", absl::StrCat(kGlbFile, " has a key for one in ", glb_->stride(), " frames"));
   }
-  LAMINA_ASSIGN_OR_RETURN(const std::string bytes, glb_->Format(texture_, arguments_.glb_scale));
-  return formats::WriteFile(folder_ / kGlbFile, bytes);
+  const std::optional<double> scale =
+      arguments_.glb_scale ? arguments_.glb_scale : input_.surface().metres_per_unit;
+  LAMINA_ASSIGN_OR_RETURN(const formats::GlbWriter::File file,
+                          glb_->Format(texture_, scale.value_or(1)));
+  constexpr double kLargestLikelyMetres = 20;
+  if (!scale && file.diagonal > kLargestLikelyMetres) {
+    Tell("note", absl::StrFormat("%s is %.0f m across; for a mesh in mm, give --glb-scale 0.001",
+                                 kGlbFile, file.diagonal));
+  }
+  if (file.error > formats::GlbWriter::kTolerance * file.diagonal) {
+    Tell("note",
+         absl::StrFormat("%s is up to %.3g from the meshes, in their unit", kGlbFile, file.error));
+  }
+  return formats::WriteFile(folder_ / kGlbFile, file.bytes);
 }
 
 }  // namespace lamina::cli

@@ -34,10 +34,11 @@ CLI::App* AddReconstruct(CLI::App& app, ReconstructArguments& arguments) {
       ->required();
   command.add_flag("--ply", output.ply, "Also write NNNNNN.ply");
   auto* glb = command.add_flag("--glb", output.glb, "Also write the animated surface.glb");
-  command.add_option("--glb-scale", output.glb_scale, "Metres a unit of the mesh: 0.001 for mm")
+  command
+      .add_option("--glb-scale", output.glb_scale,
+                  "Metres a unit, if the mesh does not say: 0.001 for mm")
       ->type_name("S")
       ->check(Within(1e-9, 1e9))
-      ->capture_default_str()
       ->needs(glb);
   AddOverlayFlag(command, output.overlay);
   command.add_flag("--uncertainty", output.uncertainty, "Also write each vertex's expected error");
@@ -77,16 +78,26 @@ CLI::App* AddDemo(CLI::App& app, DemoArguments& arguments) {
 
 CLI::App* AddTemplate(CLI::App& app, TemplateArguments& arguments) {
   CLI::App& command = *app.add_subcommand("template", "Make a flat template from a picture");
-  command.add_option("picture", arguments.picture, "What is printed on the surface, or its photo")
+  command
+      .add_option("picture", arguments.picture,
+                  "What is printed on the surface, as an image or PDF, or its photo")
       ->required();
   command.add_option("--out", arguments.folder, "Gets template.obj and its texture")
       ->type_name("DIR")
       ->required();
   command
-      .add_option("--width", arguments.width, "Real width of the picture, or between the corners")
+      .add_option("--width", arguments.width,
+                  "Real width of the picture, or between the corners; a PDF has its own")
       ->type_name("LENGTH")
-      ->check(Within(1e-9, 1e9))
-      ->required();
+      ->check(Within(1e-9, 1e9));
+  command
+      .add_option("--unit", arguments.unit,
+                  "mm, cm, m or in; by default mm, or m for a width under 5")
+      ->type_name("UNIT")
+      ->check(CLI::IsMember({"mm", "cm", "m", "in"}).description(""));
+  command.add_option("--page", arguments.page, "Which page of a PDF; by default the first")
+      ->type_name("N")
+      ->check(Within(1, 1e6));
   command.add_option("--height", arguments.height, "Real height, in the same unit")
       ->type_name("LENGTH")
       ->check(Within(1e-9, 1e9));

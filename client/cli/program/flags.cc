@@ -159,7 +159,7 @@ void AddSurfaceFlags(CLI::App& command, SurfaceArguments& arguments) {
   const auto add_file = [&](const char* flag, std::string& path, const char* help) {
     return command.add_option(flag, path, help)->type_name("FILE")->group(kSurfaceGroup);
   };
-  add_file("--mesh", arguments.mesh, "The rest shape: OBJ, PLY, or .pts with .tri");
+  add_file("--mesh", arguments.mesh, "The rest shape: OBJ, PLY, glTF, GLB, STL, or .pts with .tri");
   auto* texture =
       add_file("--texture", arguments.texture, "Its texture; by default the one the mesh names");
   auto* reference = add_file("--reference", arguments.reference, "Or a photo of the rest shape")

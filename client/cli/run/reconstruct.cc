@@ -159,7 +159,8 @@ absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedSe
   if (!arguments.quiet && !wanted.surface.camera.file.empty()) {
     Print("The calibration was read as " + formats::DescribeCamera(input.camera()) + ".\n");
   }
-  for (const std::string& warning : summary.seen.Warnings(input.surface().mesh)) Warn(warning);
+  for (const std::string& warning : summary.seen.Warnings(input.surface().solved->mesh))
+    Warn(warning);
   if (Interrupted()) {
     Tell("note", "interrupted; the frames so far are in " + arguments.output.folder);
   } else if (summary.invalid == summary.frames) {

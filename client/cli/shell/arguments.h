@@ -66,7 +66,7 @@ struct OutputArguments {
   std::string folder;
   bool ply = false;
   bool glb = false;
-  double glb_scale = 1;
+  std::optional<double> glb_scale = std::nullopt;  // By default the mesh's own unit tells.
   bool uncertainty = false;
   bool visibility = false;
   std::string overlay;  // "images", "video", or empty.
@@ -102,7 +102,9 @@ struct EvaluateArguments {
 
 struct TemplateArguments {
   std::string picture;
-  double width = 0;
+  std::optional<int> page;
+  std::string unit;  // Empty if it is to be guessed.
+  std::optional<double> width;
   std::optional<double> height;
   std::vector<double> corners;  // x, y from the top-left one, clockwise.
   std::string mask;

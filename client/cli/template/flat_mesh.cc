@@ -5,6 +5,7 @@
 #include <map>
 #include <opencv2/imgproc.hpp>
 
+#include "lamina/client/cli/mesh/repair.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina::cli {
@@ -81,6 +82,21 @@ Mesh TrianglesWithin(const cv::Mat1b& region, const std::vector<cv::Point2f>& po
   return mesh;
 }
 
+// Without collapsed faces, and without the vertices that no other face uses.
+Mesh WithoutLeftovers(const Mesh& mesh) {
+  Mesh kept{Points(3, mesh.vertices.cols()), mesh.faces};
+  std::erase_if(kept.faces, [](const Face& face) { return face[0] == face[1]; });
+  std::map<int, int> numbers;
+  for (Face& face : kept.faces) {
+    for (int& vertex : face) {
+      const int number = numbers.try_emplace(vertex, numbers.size()).first->second;
+      kept.vertices.col(number) = mesh.vertices.col(std::exchange(vertex, number));
+    }
+  }
+  kept.vertices.conservativeResize(3, std::ssize(numbers));
+  return kept;
+}
+
 }  // namespace
 
 Mesh MeshRectangle(const Eigen::Vector2d& size, int vertex_count) {
@@ -134,7 +150,13 @@ absl::StatusOr<Mesh> MeshOutline(const cv::Mat1b& mask, const Eigen::Vector2d& s
   if (mesh.faces.empty()) return InvalidArgument("the mask is too thin; ask for more --vertices");
   mesh.vertices.topRows<2>() =
       size.cwiseQuotient(pixels).asDiagonal() * (mesh.vertices.topRows<2>().array() - 0.5).matrix();
-  return mesh;
+  const absl::StatusOr<RepairedMesh> repaired = RepairMesh(mesh, {});
+  if (!repaired.ok()) {
+    return InvalidArgument(
+        "the mask is in several large pieces, but a template is one; make one of ",
+        "each, or if thin parts join them, ask for more --vertices");
+  }
+  return repaired->notices.empty() ? mesh : WithoutLeftovers(repaired->mesh);
 }
 
 }  // namespace lamina::cli

@@ -14,7 +14,8 @@ namespace lamina::cli {
 // A regular grid of about `vertex_count` vertices.
 Mesh MeshRectangle(const Eigen::Vector2d& size, int vertex_count);
 
-// Covers where `mask` is not 0, with its holes. Specks and holes smaller than a face are ignored.
+// Covers where `mask` is not 0, with its holes, in one piece. Loose specks, and holes smaller than
+// a face, are ignored; several large pieces are refused.
 absl::StatusOr<Mesh> MeshOutline(const cv::Mat1b& mask, const Eigen::Vector2d& size,
                                  int vertex_count);
 

@@ -1,7 +1,6 @@
 #include <absl/strings/str_format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <opencv2/imgproc.hpp>
 
 #include "lamina/client/cli/draw/drawing.h"
@@ -13,32 +12,18 @@
 #include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/points/point_tables.h"
+#include "lamina/core/geometry/weld.h"
 #include "lamina/proto/convert/convert.h"
 
 namespace lamina::cli {
 namespace {
 
-// How many sets of faces are joined by vertices.
-int CountPieces(const Mesh& mesh, const std::vector<SurfacePoint>& vertex_points) {
-  std::vector<int> parent(mesh.vertices.cols());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int vertex) {
-    while (parent[vertex] != vertex) vertex = parent[vertex] = parent[parent[vertex]];
-    return vertex;
-  };
-  for (const Face& face : mesh.faces) {
-    for (const int vertex : face) parent[root(vertex)] = root(face[0]);
-  }
-  int pieces = 0;
-  for (int i = 0; i < mesh.vertices.cols(); ++i) {
-    pieces += vertex_points[i].facet >= 0 && root(i) == i ? 1 : 0;
-  }
-  return pieces;
-}
-
-void PrintMeshFacts(const Mesh& mesh) {
+// Pieces and edges are those of the welded mesh, since STL and glTF repeat vertices.
+absl::Status PrintMeshFacts(const Mesh& mesh) {
   const std::vector<SurfacePoint> points = formats::VertexPoints(mesh);
-  const std::vector<Edge> edges = FindEdges(mesh.faces);
+  LAMINA_ASSIGN_OR_RETURN(const DistinctFaces distinct, FindDistinctFaces(mesh));
+  const Draft welded{{mesh.vertices, distinct.faces}, {}, {}, FindEdges(distinct.faces)};
+  const std::vector<Edge>& edges = welded.edges;
   const auto count = [](const auto& items, const auto& test) {
     return std::count_if(items.begin(), items.end(), test);
   };
@@ -53,10 +38,11 @@ void PrintMeshFacts(const Mesh& mesh) {
       mesh.faces.size(),
       count(mesh.faces,
             [&](const Face& face) { return AreaNormal(face, mesh.vertices).isZero(0); }),
-      CountPieces(mesh, points), edges.size(),
+      FindPieces(welded).shares.size(), edges.size(),
       count(edges, [](const Edge& edge) { return edge.facets.size() == 1; }),
       count(edges, [](const Edge& edge) { return edge.facets.size() > 2; }), extent.x(), extent.y(),
       extent.z(), SurfaceArea(mesh)));
+  return absl::OkStatus();
 }
 
 // The server places the control vertices, so they are those that a run will report.
@@ -113,7 +99,7 @@ Points FacingTheCamera(const Surface& surface) {
 
 absl::Status Inspect(const InspectArguments& arguments, const EmbeddedService& embedded) {
   LAMINA_ASSIGN_OR_RETURN(const Surface surface, LoadSurface(arguments.surface, std::nullopt));
-  PrintMeshFacts(surface.mesh);
+  LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.surface.mesh, PrintMeshFacts(surface.mesh)));
   LAMINA_ASSIGN_OR_RETURN(const v1::CreateSessionRequest options, LoadOptions(arguments.surface));
   LAMINA_ASSIGN_OR_RETURN(const v1::Session session,
                           DescribeSurface(arguments, surface, options, embedded));

@@ -6,40 +6,13 @@
 #include "lamina/client/cli/input/surface_input.h"
 #include "lamina/client/cli/shell/console.h"
 #include "lamina/client/cli/template/flat_mesh.h"
+#include "lamina/client/cli/template/flat_picture.h"
 #include "lamina/client/cli/template/template_files.h"
 #include "lamina/client/cli/template/texture_check.h"
+#include "lamina/core/geometry/clean_mesh.h"
 
 namespace lamina::cli {
 namespace {
-
-struct FlatPicture {
-  cv::Mat pixels;
-  cv::Mat1b mask;        // Empty if all of it is surface.
-  Eigen::Vector2d size;  // In the user's unit.
-};
-
-absl::StatusOr<cv::Mat1b> ReadMask(const TemplateArguments& arguments, cv::Size picture) {
-  const bool given = !arguments.mask.empty();
-  LAMINA_ASSIGN_OR_RETURN(cv::Mat mask,
-                          formats::ReadAlpha(given ? arguments.mask : arguments.picture));
-  if (mask.empty() || cv::countNonZero(mask < 128) == 0) {
-    if (!given) return cv::Mat1b();
-    LAMINA_ASSIGN_OR_RETURN(const v1::Image image, formats::ReadImage(arguments.mask));
-    LAMINA_ASSIGN_OR_RETURN(const cv::Mat colour, formats::PixelsOf(image));
-    cv::cvtColor(colour, mask, cv::COLOR_BGR2GRAY);
-  } else if (!given) {
-    Tell("note", arguments.picture + ": its transparent parts are left out of the surface");
-  }
-  if (std::abs(mask.size().aspectRatio() / picture.aspectRatio() - 1) > 0.01) {
-    return InvalidArgument(arguments.mask, ": is ", mask.cols, "x", mask.rows,
-                           ", which does not scale to the picture's ", picture.width, "x",
-                           picture.height);
-  }
-  double white = 0;  // Labelling tools write 0 and 1.
-  cv::minMaxLoc(mask, nullptr, &white);
-  cv::resize(mask > white / 2, mask, picture);
-  return cv::Mat1b(mask > 127);
-}
 
 // Takes the unit square to the corners, in normalised coordinates.
 absl::StatusOr<cv::Matx33d> SquareToCorners(const std::vector<double>& corners,
@@ -78,7 +51,7 @@ absl::Status Rectify(const TemplateArguments& arguments, FlatPicture& picture) {
   LAMINA_ASSIGN_OR_RETURN(const cv::Matx33d homography,
                           SquareToCorners(corners, camera, picture.pixels.size()));
   // For a rectangle, the first two columns are its sides in the camera frame, up to one scale.
-  picture.size.y() = arguments.height.value_or(arguments.width * cv::norm(homography.col(1)) /
+  picture.size.y() = arguments.height.value_or(picture.size.x() * cv::norm(homography.col(1)) /
                                                cv::norm(homography.col(0)));
 
   double density = 0;  // Pixels a unit, on the side that the photo shows best.
@@ -97,6 +70,7 @@ absl::Status Rectify(const TemplateArguments& arguments, FlatPicture& picture) {
     }
   }
   cv::remap(picture.pixels.clone(), picture.pixels, map, {}, cv::INTER_CUBIC, cv::BORDER_REPLICATE);
+  picture.original.reset();
   if (!picture.mask.empty()) {
     cv::remap(picture.mask.clone(), picture.mask, map, {}, cv::INTER_NEAREST, cv::BORDER_REPLICATE);
   }
@@ -112,36 +86,62 @@ Eigen::Matrix2Xd UvsOfFlatMesh(const Mesh& mesh, const Eigen::Vector2d& size) {
   return uvs;
 }
 
+// Transparency is an outline if it leaves one piece, and otherwise the paper around the ink.
+absl::StatusOr<Mesh> MeshPicture(const TemplateArguments& arguments, const FlatPicture& picture) {
+  if (picture.mask.empty()) return MeshRectangle(picture.size, arguments.vertices);
+  absl::StatusOr<Mesh> outline = MeshOutline(picture.mask, picture.size, arguments.vertices);
+  const double marked = picture.size.prod() * cv::mean(picture.mask)[0] / 255;
+  const double covered = outline.ok() ? SurfaceArea(*outline) / marked : 0;
+  if (!arguments.mask.empty()) {
+    LAMINA_RETURN_IF_ERROR(formats::InFile(arguments.mask, outline.status()));
+    if (covered < 0.9) {
+      Warn(absl::StrFormat(
+          "the mesh covers only %.0f%% of the mask; the rest is loose or too thin for "
+          "so few --vertices",
+          100 * covered));
+    }
+    return outline;
+  }
+  // The mesh fills holes that are smaller than a face, as between the lines of a drawing.
+  if (covered < 0.9 || covered > 1.1) {
+    Tell("note",
+         arguments.picture + ": it is taken as ink on a white page; for an outline, give --mask");
+    return MeshRectangle(picture.size, arguments.vertices);
+  }
+  Tell("note", arguments.picture + ": its transparent parts are left out of the surface; for ink " +
+                   "on a page, flatten it onto white");
+  return outline;
+}
+
 }  // namespace
 
 absl::Status MakeTemplate(const TemplateArguments& arguments) {
-  LAMINA_ASSIGN_OR_RETURN(v1::Image image, formats::ReadImage(arguments.picture));
-  FlatPicture picture;
-  LAMINA_ASSIGN_OR_RETURN(picture.pixels, formats::PixelsOf(image));
-  LAMINA_ASSIGN_OR_RETURN(picture.mask, ReadMask(arguments, picture.pixels.size()));
-  const double unstretched = arguments.width / picture.pixels.size().aspectRatio();
-  picture.size = {arguments.width, arguments.height.value_or(unstretched)};
-  if (!arguments.corners.empty()) {
-    LAMINA_RETURN_IF_ERROR(AsUsageError(Rectify(arguments, picture)));
-    image = formats::ImageFromPixels(picture.pixels);
-  } else if (std::abs(picture.size.y() / unstretched - 1) > 0.02) {
-    Warn(absl::StrFormat("--height stretches the picture, which would be %.4g high", unstretched));
+  LAMINA_ASSIGN_OR_RETURN(FlatPicture picture, ReadFlatPicture(arguments));
+  if (!arguments.corners.empty()) LAMINA_RETURN_IF_ERROR(AsUsageError(Rectify(arguments, picture)));
+  LAMINA_ASSIGN_OR_RETURN(const Mesh mesh, MeshPicture(arguments, picture));
+  LAMINA_RETURN_IF_ERROR(CleanMesh::Create(mesh).status());
+  // The solver uses far fewer, and a server limits them.
+  constexpr double kMostPixels = 3e7;
+  if (const double scale = std::sqrt(kMostPixels / static_cast<double>(picture.pixels.total()));
+      scale < 1) {
+    cv::resize(picture.pixels, picture.pixels,
+               {cvCeil(scale * picture.pixels.cols), cvCeil(scale * picture.pixels.rows)}, 0, 0,
+               cv::INTER_AREA);
+    picture.original.reset();
   }
-
-  Mesh mesh = MeshRectangle(picture.size, arguments.vertices);
-  if (!picture.mask.empty()) {
-    LAMINA_ASSIGN_OR_RETURN(mesh, MeshOutline(picture.mask, picture.size, arguments.vertices));
-  }
+  const v1::Image image =
+      picture.original ? *picture.original : formats::ImageFromPixels(picture.pixels);
   const Eigen::Matrix2Xd uvs = UvsOfFlatMesh(mesh, picture.size);
   LAMINA_ASSIGN_OR_RETURN(const formats::EncodedImage texture, formats::AsJpegOrPng(image));
   LAMINA_ASSIGN_OR_RETURN(
       const formats::OutputFolder folder,
       formats::OutputFolder::Claim(arguments.folder, "template",
                                    {kTemplateFile, kTemplateMaterialFile, TextureName(texture)}));
-  LAMINA_RETURN_IF_ERROR(WriteTemplate(folder, mesh, uvs, texture));
-  Print(absl::StrFormat("Wrote %s: %d vertices, %d faces, on a picture of %.4g x %.4g.\n",
+  LAMINA_RETURN_IF_ERROR(WriteTemplate(folder, mesh, uvs, texture, picture.unit));
+  Print(absl::StrFormat("Wrote %s: %d vertices, %d faces, on a picture of %.4g x %.4g %s%s.\n",
                         (folder / kTemplateFile).string(), mesh.vertices.cols(), mesh.faces.size(),
-                        picture.size.x(), picture.size.y()));
+                        picture.size.x(), picture.size.y(), picture.unit,
+                        arguments.unit.empty() && arguments.width ? " (if not, see --unit)" : ""));
   WarnOfWeakTexture(CheckTexture(picture.pixels, uvs));
   return absl::OkStatus();
 }

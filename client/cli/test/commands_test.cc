@@ -151,7 +151,7 @@ TEST_F(CommandTest, ATemplateFromAPhotoIsRectified) {
   ASSERT_THAT(Lamina(command + corners + " --focal 500"), Succeeds());
   const formats::MeshFile file = Must(formats::ReadMesh(Here("t/template.obj")));
   EXPECT_NEAR(file.mesh.vertices.row(1).maxCoeff(), 15, 0.01);
-  cv::Mat texture = Must(formats::PixelsOf(Must(formats::ReadImage(file.textures.at(0)))));
+  cv::Mat texture = Must(formats::PixelsOf(Must(formats::ReadImage(file.textures.at(0).path))));
   cv::resize(texture, texture, picture.size());
   EXPECT_LT(cv::norm(texture, picture, cv::NORM_L1) / picture.total() / 3, 10);
   EXPECT_THAT(Lamina(command + "9,9,9,99,99,99,99,9 --height 15"), FailsWith(2, "clockwise"));

@@ -69,7 +69,7 @@ TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
   EXPECT_EQ(obj.mesh.faces, rest.mesh.faces);
   EXPECT_EQ(obj.corner_uvs, rest.corner_uvs);
   EXPECT_TRUE(ply.mesh.vertices.isApprox(obj.mesh.vertices, 1e-6));
-  EXPECT_EQ(Must(formats::ReadFile(obj.textures.at(0))), Read("scene/texture.png"));
+  EXPECT_EQ(Must(formats::ReadFile(obj.textures.at(0).path)), Read("scene/texture.png"));
   EXPECT_THAT(Read("out/000002.ply"), HasSubstr("property float uncertainty"));
   EXPECT_THAT(Column("out/uncertainty.csv", "uncertainty"), SizeIs(3 * rest.mesh.vertices.cols()));
   EXPECT_THAT(Column("out/visibility.csv", "visibility"), SizeIs(3 * rest.mesh.vertices.cols()));

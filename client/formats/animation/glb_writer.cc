@@ -8,6 +8,7 @@
 #include <sstream>
 #include <tuple>
 
+#include "lamina/client/formats/animation/shape_basis.h"
 #include "lamina/client/formats/image/image_header.h"
 
 namespace lamina::formats {
@@ -61,12 +62,10 @@ void AddMaterial(tinygltf::Model& model, const std::string& texture) {
   image.mimeType = IsJpeg(texture) ? "image/jpeg" : "image/png";
 }
 
-// At key k, target k alone has weight 1.
-void AddAnimation(tinygltf::Model& model, const std::vector<float>& times) {
+// `weights` has a column for each time.
+void AddAnimation(tinygltf::Model& model, const std::vector<float>& times,
+                  const Eigen::MatrixXf& weights) {
   const size_t count = times.size();
-  std::vector<float> weights(count * count);
-  for (size_t k = 0; k < count; ++k) weights[k * count + k] = 1;
-
   tinygltf::Animation& animation = model.animations.emplace_back();
   animation.name = "deformation";
   tinygltf::AnimationSampler& sampler = animation.samplers.emplace_back();
@@ -115,9 +114,17 @@ void GlbWriter::Add(double seconds, const Points& vertices) {
   }
 }
 
-absl::StatusOr<std::string> GlbWriter::Format(const std::string& texture, double scale) const {
+absl::StatusOr<GlbWriter::File> GlbWriter::Format(const std::string& texture, double scale) const {
   if (keys_.empty() || indices_.empty()) return absl::FailedPreconditionError("there is no mesh");
+  const Eigen::Matrix3Xf& first = keys_[0].positions;
+  const float diagonal = (first.rowwise().maxCoeff() - first.rowwise().minCoeff()).norm();
+  Eigen::MatrixXf shapes(first.size(), keys_.size());
+  for (size_t k = 0; k < keys_.size(); ++k) shapes.col(k) = keys_[k].positions.reshaped();
+  const ShapeBasis basis = FindShapeBasis(std::move(shapes), kTolerance * diagonal, kMostTargets);
+
   tinygltf::Model model;
+  model.asset.extras = tinygltf::Value(
+      tinygltf::Value::Object{{"largestErrorInMetres", tinygltf::Value(basis.error * scale)}});
   model.asset.version = "2.0";
   model.asset.generator = "Lamina";
   model.buffers.emplace_back();
@@ -135,7 +142,7 @@ absl::StatusOr<std::string> GlbWriter::Format(const std::string& texture, double
   primitive.indices =
       AddAccessor(model, AddView(model, indices_, TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER),
                   TINYGLTF_TYPE_SCALAR, indices_.size(), TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT);
-  primitive.attributes["POSITION"] = AddPositions(model, keys_[0].positions);
+  primitive.attributes["POSITION"] = AddPositions(model, basis.base.reshaped(3, first.cols()));
   if (!uvs_.empty()) {
     primitive.attributes["TEXCOORD_0"] =
         AddAccessor(model, AddView(model, uvs_, TINYGLTF_TARGET_ARRAY_BUFFER), TINYGLTF_TYPE_VEC2,
@@ -143,22 +150,25 @@ absl::StatusOr<std::string> GlbWriter::Format(const std::string& texture, double
   }
   AddMaterial(model, uvs_.empty() ? std::string() : texture);
 
+  for (size_t i = 0; i < basis.offsets.size(); ++i) {
+    primitive.targets.push_back(
+        {{"POSITION", AddPositions(model, basis.offsets[i].reshaped(3, first.cols()))}});
+    model.meshes[0].weights.push_back(basis.weights(i, 0));  // For a viewer that does not play.
+  }
   std::vector<float> times;
   for (const Key& key : keys_) {
-    primitive.targets.push_back(
-        {{"POSITION", AddPositions(model, key.positions - keys_[0].positions)}});
     // Times must rise strictly, also after rounding to float.
     const float earliest =
         times.empty() ? 0 : std::nextafter(times.back(), std::numeric_limits<float>::max());
     times.push_back(std::max(static_cast<float>(key.seconds), earliest));
   }
-  AddAnimation(model, times);
+  AddAnimation(model, times, basis.weights);
 
   std::ostringstream out;
   if (!tinygltf::TinyGLTF().WriteGltfSceneToStream(&model, out, false, true)) {
     return absl::InternalError("cannot write glTF");
   }
-  return std::move(out).str();
+  return File{std::move(out).str(), basis.error, diagonal};
 }
 
 }  // namespace lamina::formats

@@ -10,13 +10,24 @@
 
 namespace lamina::formats {
 
-// Each key frame is a morph target, which Blender shows as a shape key. The scene is turned from
-// the camera frame into glTF's, where y is up and the camera looks along -z.
+// Each key frame is a weighted sum of a few morph targets, which Blender shows as shape keys. The
+// scene is turned from the camera frame into glTF's, where y is up and the camera looks along -z.
 class GlbWriter {
  public:
-  // Viewers expand the animation to a weight for each target at each key, so keys are limited: past
-  // this many, every second one is dropped.
+  // Keys are held in memory, so past this many every second one is dropped.
   static constexpr size_t kMostKeys = 2000;
+
+  // WebGL promises room for about 240 targets.
+  static constexpr int kMostTargets = 128;
+  // How far a vertex may be from its place, as a share of the diagonal of the surface's box.
+  static constexpr double kTolerance = 1e-3;
+
+  struct File {
+    std::string bytes;
+    double error;  // The furthest that a vertex of a key is from its place, in the mesh's unit.
+    double
+        diagonal;  // Of the first key's box. If the targets ran out, the error is past its share.
+  };
 
   // `corner_uvs` may be empty.
   GlbWriter(const std::vector<Face>& faces, const Eigen::Matrix2Xd& corner_uvs);
@@ -28,7 +39,7 @@ class GlbWriter {
   int stride() const { return stride_; }
 
   // `texture` is a JPEG or PNG file, or empty. `scale` takes the template's unit to metres.
-  absl::StatusOr<std::string> Format(const std::string& texture, double scale) const;
+  absl::StatusOr<File> Format(const std::string& texture, double scale) const;
 
  private:
   struct Key {

@@ -1,4 +1,5 @@
 // Gives the same bytes to every parser. What one accepts must be fit for the service.
+#include <algorithm>
 #include <cstdlib>
 
 #include "lamina/client/formats/camera/camera_file.h"
@@ -15,6 +16,8 @@ void CheckParsedMesh(const absl::StatusOr<MeshFile>& file) {
   if (!file.ok()) return;
   const size_t corners = file->corner_uvs.cols();
   if (!ValidateMesh(file->mesh).ok() || !file->corner_uvs.allFinite() ||
+      file->face_textures.size() != file->mesh.faces.size() ||
+      std::ranges::max(file->face_textures) >= std::ssize(file->textures) ||
       (corners != 0 && corners != 3 * file->mesh.faces.size())) {
     std::abort();
   }
@@ -25,6 +28,8 @@ void ParseAsEverything(std::string_view bytes) {
   ReadExif(bytes);
   ParseMoment(bytes).IgnoreError();
   CheckParsedMesh(ParsePly("f", bytes));
+  CheckParsedMesh(ParseStl("f", bytes));
+  CheckParsedMesh(ParseGltf("f", bytes, {}));
   Notices notices;
   if (const absl::StatusOr<Camera> camera = ParseCameraFile("f", bytes, {1}, notices);
       camera.ok()) {

@@ -68,11 +68,19 @@ v1::Image PrepareImage(std::string bytes) {
 
 absl::StatusOr<v1::Image> ReadImage(const Path& path) {
   LAMINA_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
+  return ParseImage(path, std::move(bytes));
+}
+
+absl::StatusOr<v1::Image> ParseImage(const Path& name, std::string bytes) {
+  if (bytes.starts_with("%PDF")) {
+    return InvalidArgument(name.string(),
+                           ": only `lamina template` reads a PDF, if it is named .pdf");
+  }
   v1::Image image = PrepareImage(std::move(bytes));
   if (image.format() == v1::IMAGE_FORMAT_ENCODED && !IsJpeg(image.data()) && !IsPng(image.data())) {
-    return InvalidArgument(path.string(), ": is damaged, or is not an image in ", kImageFormats);
+    return InvalidArgument(name.string(), ": is damaged, or is not an image in ", kImageFormats);
   }
-  LAMINA_RETURN_IF_ERROR(InFile(path.string(), SizeOf(image).status()));
+  LAMINA_RETURN_IF_ERROR(InFile(name.string(), SizeOf(image).status()));
   return image;
 }
 

@@ -24,6 +24,7 @@ v1::Image PrepareImage(std::string bytes);
 
 // Refuses a file that is no image.
 absl::StatusOr<v1::Image> ReadImage(const Path& path);
+absl::StatusOr<v1::Image> ParseImage(const Path& name, std::string bytes);
 
 // Only a TIFF can have more than 1.
 int CountPages(const Path& path);

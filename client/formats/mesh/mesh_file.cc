@@ -25,6 +25,7 @@ absl::StatusOr<MeshFile> ParsePointsAndTriangles(const Text& points, const Text&
   LAMINA_ASSIGN_OR_RETURN(const TextMatrix faces, ParseTriples(triangles));
   MeshFile file;
   file.mesh.vertices = vertices.values.transpose();
+  file.face_textures.assign(faces.values.rows(), -1);
   file.missing_uvs = points.name + " has no texture coordinates";
   for (int row = 0; row < faces.values.rows(); ++row) {
     Face& face = file.mesh.faces.emplace_back();
@@ -51,9 +52,15 @@ absl::StatusOr<MeshFile> ReadMesh(const Path& path) {
   }
   LAMINA_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
   if (LooksLikePly(bytes) || extension == ".ply") return ParsePly(path.string(), bytes);
-  for (const char* other : {".stl", ".fbx", ".glb", ".gltf", ".blend", ".dae", ".off"}) {
+  if (bytes.starts_with("glTF") || extension == ".glb" || extension == ".gltf") {
+    return ParseGltf(path.string(), bytes, path.has_parent_path() ? path.parent_path() : ".");
+  }
+  if (extension == ".stl") return ParseStl(path.string(), bytes);
+  for (const char* other :
+       {".fbx", ".usdz", ".usd", ".usda", ".usdc", ".3mf", ".blend", ".dae", ".off"}) {
     if (extension == other) {
-      return InvalidArgument(path.string(), ": ", other, " is not read; export it as OBJ or PLY");
+      return InvalidArgument(path.string(), ": ", other,
+                             " is not read; export it as GLB, OBJ or PLY");
     }
   }
   LAMINA_ASSIGN_OR_RETURN(const Text text, DecodeText(path.string(), bytes));

@@ -91,12 +91,63 @@ TEST(Obj, FindsTheTextureOfTheMaterialInUse) {
                "newmtl print\nmap_Kd -s 1 1 1 -clamp on C:\\Users\\me\\my print.png\n");
   const std::string body = kSquareVertices + "usemtl print\nf 1 2 3 4\n";
   EXPECT_THAT(Must(ReadMesh(folder.Write("m.obj", "mtllib a b.mtl\n" + body))).textures,
-              ElementsAre(texture));
+              ElementsAre(MeshTexture{texture, {}, {Wrap::kClamp, Wrap::kClamp}}));
 
   const MeshFile orphan = Must(ReadMesh(folder.Write("m.obj", "mtllib gone.mtl\n" + body)));
   ExpectSquare(orphan, false);
   EXPECT_THAT(orphan.textures, IsEmpty());
   EXPECT_THAT(orphan.notices, ElementsAre(HasSubstr("gone.mtl is missing")));
+}
+
+TEST(Obj, AppliesEachMaterialsTransformToItsFaces) {
+  const TempFolder folder;
+  folder.Write("m.mtl",
+               "newmtl a\nmap_Kd -o 0.5 0.25 0 -s 2 -4 1 a.png\nnewmtl plain\n"
+               "newmtl b\nmap_Kd -t 1 1 1 b.png\n");
+  const std::string face = "\nf 1/1 2/2 3/3\n";
+  const MeshFile file = Must(ReadMesh(folder.Write(
+      "m.obj", "# unit: cm\nmtllib m.mtl\n" + kSquareVertices + kSquareUvs + "usemtl b" + face +
+                   "usemtl a" + face + "usemtl plain" + face + "usemtl b" + face)));
+  EXPECT_THAT(file.textures,
+              ElementsAre(MeshTexture{folder / "b.png"}, MeshTexture{folder / "a.png"}));
+  EXPECT_THAT(file.face_textures, ElementsAre(0, 1, -1, 0));
+  EXPECT_EQ(file.corner_uvs.col(2), Eigen::Vector2d(1, 1));
+  EXPECT_EQ(file.corner_uvs.col(5), Eigen::Vector2d(2.5, -3.75));
+  EXPECT_THAT(file.notices, ElementsAre(HasSubstr("m.mtl:5: map_Kd's \"-t\" is not applied")));
+  EXPECT_EQ(file.metres_per_unit, 0.01);
+}
+
+TEST(VertexColours, AreReadAtAnyScale) {
+  const std::string ply =
+      "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\n"
+      "property float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n"
+      "element face 1\nproperty list uchar int vertex_indices\nend_header\n"
+      "0 0 0 255 0 0\n1 0 0 0 255 0\n0 1 0 0 0 255\n3 0 1 2\n";
+  EXPECT_TRUE(Must(ParsePly("f", ply)).colours.isIdentity());
+  for (const char* full : {"1", "255"}) {
+    const std::string obj = "v 0 0 0 X 0 0\nv 1 0 0 0 X 0\nv 0 1 0 0 0 X\nf 1 2 3";
+    const Points colours = Must(ParseObj(TextOf(absl::StrReplaceAll(obj, {{"X", full}})))).colours;
+    EXPECT_TRUE(colours.cols() == 3 && colours.isIdentity());
+  }
+}
+
+TEST(Stl, IsReadAsTextAndAsBinaryThatLooksLikeText) {
+  const std::array<float, 12> numbers = {0, 0, 1, 0, 0, 0, 2.5, 0, 0, 0, 1, 0};
+  std::string binary = "solid facet";
+  binary.resize(84);
+  binary[80] = 1;
+  binary.append(reinterpret_cast<const char*>(numbers.data()), sizeof(numbers)).append(2, '\0');
+  const std::string text =
+      "solid a\n FACET normal 0 0 1\n outer loop\n vertex 0 0 0\n vertex 2.5 0 0\n vertex 0 1 0\n"
+      " endloop\n endfacet\nendsolid\n";
+  for (const std::string& bytes : {binary, text}) {
+    const Mesh mesh = Must(ParseStl("f", bytes)).mesh;
+    EXPECT_THAT(mesh.faces, ElementsAre(Face{0, 1, 2}));
+    EXPECT_EQ(SurfaceArea(mesh), 1.25);
+  }
+  EXPECT_EQ(ErrorOf(ParseStl("f", binary.substr(0, 100))), "f: ends after 0 of its 1 faces");
+  EXPECT_EQ(ErrorOf(ParseStl("f", text.substr(0, text.find(" endloop")))),
+            "f: ends within a facet");
 }
 
 const std::string kAsciiPly =
@@ -163,7 +214,7 @@ TEST(MeshWriter, WritesWhatTheReadersReadBack) {
   const MeshFile ply =
       Must(ParsePly("d/f", FormatPly(square.mesh.vertices, square.mesh.faces, extras)));
   ExpectSquare(ply, true);
-  EXPECT_THAT(ply.textures, ElementsAre("d/print.png"));
+  EXPECT_THAT(ply.textures, ElementsAre(MeshTexture{"d/print.png"}));
 }
 
 }  // namespace

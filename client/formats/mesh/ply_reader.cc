@@ -1,43 +1,19 @@
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <initializer_list>
 
 #include "lamina/client/formats/mesh/mesh_file.h"
 #include "lamina/client/formats/mesh/polygons.h"
+#include "lamina/client/formats/text/binary.h"
 
 namespace lamina::formats {
 namespace {
 
-struct PlyType {
-  std::string_view name;
-  std::string_view sized_name;
-  size_t size;
-  double (*load)(const char*);
-};
-
-template <typename T>
-constexpr PlyType MakePlyType(std::string_view name, std::string_view sized_name) {
-  return {name, sized_name, sizeof(T), [](const char* bytes) {
-            T value;
-            std::memcpy(&value, bytes, sizeof(T));
-            return static_cast<double>(value);
-          }};
-}
-
-constexpr std::array kPlyTypes = {
-    MakePlyType<int8_t>("char", "int8"),    MakePlyType<uint8_t>("uchar", "uint8"),
-    MakePlyType<int16_t>("short", "int16"), MakePlyType<uint16_t>("ushort", "uint16"),
-    MakePlyType<int32_t>("int", "int32"),   MakePlyType<uint32_t>("uint", "uint32"),
-    MakePlyType<int64_t>("long", "int64"),  MakePlyType<uint64_t>("ulong", "uint64"),
-    MakePlyType<float>("float", "float32"), MakePlyType<double>("double", "float64")};
-
 struct PlyProperty {
   std::string name;
-  const PlyType* type = nullptr;
-  const PlyType* count_type = nullptr;  // Only a list has one.
+  const BinaryType* type = nullptr;
+  const BinaryType* count_type = nullptr;  // Only a list has one.
 };
 
 struct PlyElement {
@@ -63,9 +39,9 @@ struct PlyHeader {
   std::vector<std::string> textures;
 };
 
-absl::StatusOr<const PlyType*> FindPlyType(const LineReader& line, size_t word) {
-  for (const PlyType& type : kPlyTypes) {
-    if (line.words()[word] == type.name || line.words()[word] == type.sized_name) return &type;
+absl::StatusOr<const BinaryType*> FindPlyType(const LineReader& line, size_t word) {
+  for (const BinaryType& type : kBinaryTypes) {
+    if (line.words()[word] == type.ply_name || line.words()[word] == type.sized_name) return &type;
   }
   return line.Error(Quote(line.words()[word]), " is not a PLY type");
 }
@@ -158,7 +134,7 @@ class PlyBody {
                            Quote(element_->name), " records");
   }
 
-  absl::StatusOr<double> Value(const PlyType& type) {
+  absl::StatusOr<double> Value(const BinaryType& type) {
     if (!byte_order_) {
       // Scanners write "nan" for normals and confidences that they lack.
       if (word_ < line_.words().size() && !ParseNumber(line_.words()[word_])) {
@@ -168,11 +144,9 @@ class PlyBody {
       return line_.Number(word_++);
     }
     if (bytes_.size() < type.size) return Truncated();
-    std::array<char, sizeof(double)> value;
-    std::copy_n(bytes_.begin(), type.size, value.begin());
-    if (byte_order_ != std::endian::native) std::reverse(value.begin(), value.begin() + type.size);
+    const double value = type.Load(bytes_.data(), *byte_order_);
     bytes_.remove_prefix(type.size);
-    return type.load(value.data());
+    return value;
   }
 
   const std::string& name_;
@@ -191,6 +165,9 @@ absl::Status ReadPlyVertices(const std::string& name, const PlyElement& element,
   const int z = element.Find({"z"}, false);
   const int u = element.Find({"s", "u", "texture_u", "texture_s"}, false);
   const int v = element.Find({"t", "v", "texture_v", "texture_t"}, false);
+  const int red = element.Find({"red", "r", "diffuse_red"}, false);
+  const int green = element.Find({"green", "g", "diffuse_green"}, false);
+  const int blue = element.Find({"blue", "b", "diffuse_blue"}, false);
   if (x < 0 || y < 0 || z < 0) return InvalidArgument(name, ": the vertices lack x, y or z");
   std::vector<std::vector<double>> values;
   for (int i = 0; i < element.count; ++i) {
@@ -199,6 +176,10 @@ absl::Status ReadPlyVertices(const std::string& name, const PlyElement& element,
         (u >= 0 && v >= 0 && !mesh.uvs.emplace_back(values[u][0], values[v][0]).allFinite())) {
       return body.Error("a coordinate is not finite");
     }
+    if (red < 0 || green < 0 || blue < 0) continue;
+    const BinaryType& type = *element.properties[red].type;
+    mesh.colours.emplace_back(values[red][0], values[green][0], values[blue][0]) /=
+        type.size <= 2 ? type.full_scale : 1;
   }
   return absl::OkStatus();
 }
@@ -207,12 +188,14 @@ absl::Status ReadPlyFaces(const std::string& name, const PlyElement& element, Pl
                           PolygonMesh& mesh, std::vector<Eigen::Vector2d>& corner_uvs) {
   const int indices = element.Find({"vertex_indices", "vertex_index"}, true);
   const int uvs = element.Find({"texcoord"}, true);
+  const int texture = element.Find({"texnumber"}, false);
   if (indices < 0) return InvalidArgument(name, ": the faces lack the list vertex_indices");
   std::vector<std::vector<double>> values;
   for (int i = 0; i < element.count; ++i) {
     LAMINA_RETURN_IF_ERROR(body.Read(element, i, values));
     Polygon& polygon = mesh.polygons.emplace_back();
     polygon.line = body.line();
+    polygon.material = texture < 0 ? 0 : ToInteger(values[texture][0]).value_or(-1);
     for (const double value : values[indices]) {
       const std::optional<int> index = ToInteger(value);
       if (!index) return body.Error(absl::StrCat(value, " is not an index"));
@@ -272,7 +255,13 @@ absl::StatusOr<MeshFile> ParsePly(const std::string& name, std::string_view byte
   }
   LAMINA_ASSIGN_OR_RETURN(MeshFile file, Triangulate(name, mesh, 0));
   for (const std::string& texture : header.textures) {
-    file.textures.push_back(FindNamedFile(name, texture));
+    file.textures.push_back({FindNamedFile(name, texture)});
+  }
+  for (int& texture : file.face_textures) {
+    if (texture < 0 || texture >= std::ssize(file.textures)) texture = -1;
+  }
+  if (file.textures.size() > 1 && std::ranges::max(file.face_textures) == 0) {
+    file.notices.push_back(name + ": no face's texnumber chooses any texture but the first");
   }
   return file;
 }

@@ -75,6 +75,15 @@ absl::StatusOr<MeshFile> Triangulate(const std::string& name, const PolygonMesh&
   for (size_t i = 0; i < source.vertices.size(); ++i) {
     file.mesh.vertices.col(i) = source.vertices[i];
   }
+  if (source.colours.size() == source.vertices.size()) {
+    file.colours.resize(3, source.colours.size());
+    for (size_t i = 0; i < source.colours.size(); ++i) {
+      file.colours.col(i) = source.colours[i].array().isFinite().select(source.colours[i], 0);
+    }
+    // Where the type does not tell the scale, the values do.
+    if (file.colours.maxCoeff() > 2) file.colours /= 255;
+    file.colours = file.colours.cwiseMax(0).cwiseMin(1);
+  }
   if (source.uvs.empty()) file.missing_uvs = name + " has no texture coordinates";
 
   std::vector<int> corner_uvs;
@@ -95,16 +104,17 @@ absl::StatusOr<MeshFile> Triangulate(const std::string& name, const PolygonMesh&
     for (const int vertex : polygon.vertices) corners.push_back(source.vertices[vertex]);
     for (const Face& triangle : ClipEars(corners)) {
       Face& face = file.mesh.faces.emplace_back();
+      file.face_textures.push_back(polygon.material);
       for (int k = 0; k < 3; ++k) {
         face[k] = polygon.vertices[triangle[k]];
-        if (!polygon.uvs.empty()) corner_uvs.push_back(polygon.uvs[triangle[k]]);
+        corner_uvs.push_back(polygon.uvs.empty() ? -1 : polygon.uvs[triangle[k]]);
       }
     }
   }
-  if (file.missing_uvs.empty()) {
-    file.corner_uvs.resize(2, corner_uvs.size());
+  if (std::ranges::max(corner_uvs) >= 0) {
+    file.corner_uvs.setZero(2, corner_uvs.size());
     for (size_t i = 0; i < corner_uvs.size(); ++i) {
-      file.corner_uvs.col(i) = source.uvs[corner_uvs[i]];
+      if (corner_uvs[i] >= 0) file.corner_uvs.col(i) = source.uvs[corner_uvs[i]];
     }
   }
   return file;

@@ -1,4 +1,4 @@
-// What the OBJ and PLY readers share: from polygons to a MeshFile.
+// What the readers share: from polygons to a MeshFile.
 #pragma once
 
 #include <absl/status/statusor.h>
@@ -16,11 +16,13 @@ struct Polygon {
   std::vector<int> vertices;  // From 0.
   std::vector<int> uvs;       // From 0; empty if a corner has none.
   int line = 0;               // 0 in a binary file.
+  int material = -1;          // Becomes its faces' entry of face_textures.
 };
 
 struct PolygonMesh {
   std::vector<Eigen::Vector3d> vertices;
   std::vector<Eigen::Vector2d> uvs;
+  std::vector<Eigen::Vector3d> colours;  // They count only if every vertex has one.
   std::vector<Polygon> polygons;
 };
 
