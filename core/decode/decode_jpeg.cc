@@ -9,6 +9,7 @@
 #include <csetjmp>
 
 #include "lamina/core/decode/codecs.h"
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina {
@@ -135,6 +136,7 @@ absl::StatusOr<GreyImage> DecodeJpeg(std::span<const uint8_t> bytes, const Decod
   std::vector<uint8_t> ink(cmyk ? 4 * stride : 0);
   LAMINA_RETURN_IF_ERROR(reader.Run([&] {
     for (int y = 0; y < height; ++y) {
+      Checkpoint(y);
       JSAMPROW row = cmyk ? ink.data() : pixels[y];
       jpeg_read_scanlines(&info, &row, 1);
       if (cmyk) GreyFromCmyk(row, static_cast<int>(width), info.saw_Adobe_marker != 0, pixels[y]);

@@ -2,6 +2,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "lamina/core/decode/codecs.h"
+#include "lamina/core/geometry/checkpoint.h"
 
 namespace lamina {
 namespace {
@@ -29,6 +30,7 @@ RowReducer::RowReducer(const DecodeJob& job, ImageFormat format)
       column_sums_(reduction_ == 1 ? 0 : pixels_.cols * reduction_) {}
 
 void RowReducer::Add(const uint8_t* row) {
+  Checkpoint(rows_added_);
   const int y = rows_added_++;
   const int width = region_.width;
   const uint8_t* grey = row + region_.x;

@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina {
@@ -17,11 +18,13 @@ void SolveRows(const SparseFactor& factor, RowMatrixXd& rows) {
   const Eigen::VectorXd diagonal = factor.vectorD();
   rows = factor.permutationP() * rows;
   for (int column = 0; column < lower.cols(); ++column) {
+    Checkpoint(column);
     for (SparseMatrixXd::InnerIterator entry(lower, column); entry; ++entry) {
       rows.row(entry.row()) -= entry.value() * rows.row(column);
     }
   }
   for (int column = lower.cols() - 1; column >= 0; --column) {
+    Checkpoint(column);
     rows.row(column) /= diagonal[column];
     for (SparseMatrixXd::InnerIterator entry(lower, column); entry; ++entry) {
       rows.row(column) -= entry.value() * rows.row(entry.row());

@@ -6,6 +6,8 @@
 #include <queue>
 #include <random>
 
+#include "lamina/core/geometry/checkpoint.h"
+
 namespace lamina {
 namespace {
 
@@ -32,6 +34,7 @@ VertexSample SpreadEvenly(const Points& vertices, const std::vector<Edge>& edges
   const Eigen::Vector3d center = vertices.rowwise().mean();
   int next = FirstOfTheLargest((vertices.colwise() - center).colwise().norm());
   for (int index = 0; index < std::min<int>(count, vertices.cols()); ++index) {
+    Checkpoint();
     sample.vertices.push_back(next);
     distances[next] = 0;
     std::priority_queue<std::pair<double, int>> open;  // By negated distance.

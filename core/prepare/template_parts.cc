@@ -1,5 +1,6 @@
 #include "lamina/core/prepare/template_parts.h"
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina {
@@ -21,12 +22,14 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
     const ModelOptions& options, DetectorKind detector) {
   LAMINA_RETURN_IF_ERROR(ValidateModelOptions(options));
   LAMINA_ASSIGN_OR_RETURN(CleanMesh clean, CleanMesh::Create(mesh));
+  Checkpoint();
   // The image is checked first, since the model may take seconds.
   std::shared_ptr<const Appearance> appearance;
   if (appearance_source) {
     LAMINA_ASSIGN_OR_RETURN(appearance, Appearance::Create(mesh, *appearance_source));
   }
   LAMINA_ASSIGN_OR_RETURN(SurfaceModel model, BuildSurfaceModel(clean, options));
+  Checkpoint();
 
   std::vector<int> controls = options.control_vertices;
   if (controls.empty()) {
@@ -39,6 +42,7 @@ absl::StatusOr<std::unique_ptr<TemplateParts>> PrepareTemplate(
       mesh, std::move(controls), std::move(clean), std::move(locator), std::move(model)});
   if (appearance) {
     LAMINA_ASSIGN_OR_RETURN(parts->detector, Detector::Create(appearance, detector));
+    Checkpoint();
     parts->patch_levels = MakePatchLevels(*appearance, parts->clean, parts->model);
     parts->repeats = Repeats(*appearance, parts->clean, parts->model);
     parts->border = FindBorder(mesh, parts->clean, parts->model, *appearance);

@@ -6,6 +6,7 @@
 #include <deque>
 #include <utility>
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/remesh/first_contact.h"
 #include "lamina/core/remesh/holes.h"
 #include "lamina/core/remesh/surface_walker.h"
@@ -26,6 +27,7 @@ std::vector<Probe> MakeProbes(const SurfaceWalker& source, bool with_normals) {
   std::vector<Probe> probes;
   probes.reserve(mesh.vertices.cols());
   for (int vertex = 0; vertex < mesh.vertices.cols(); ++vertex) {
+    Checkpoint(vertex);
     Eigen::Vector3d middle = Eigen::Vector3d::Zero();
     for (const int facet : source.FacetsAround(vertex)) {
       for (const int corner : mesh.faces[facet]) middle += mesh.vertices.col(corner);

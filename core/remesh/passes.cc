@@ -5,6 +5,8 @@
 #include <tuple>
 #include <vector>
 
+#include "lamina/core/geometry/checkpoint.h"
+
 namespace lamina {
 namespace {
 
@@ -47,6 +49,7 @@ void MergeNearestNeighbors(double length, bool forced, MeshEditor& editor) {
   std::vector<bool> merged(editor.vertex_limit());
   std::vector<std::pair<double, int>> neighbors;
   for (int vertex = 0; vertex < editor.vertex_limit(); ++vertex) {
+    Checkpoint(vertex);
     if (merged[vertex]) continue;
     neighbors.clear();
     for (const int facet : topology.FacetsAround(vertex)) {
@@ -126,6 +129,7 @@ void SplitLongEdges(double length, int vertex_count, double flip_tolerance, Mesh
 }
 
 void FlipEdges(double tolerance, MeshEditor& editor) {
+  Checkpoint();
   editor.ForEachEdge([&](int from, int to) { editor.TryFlip(from, to, tolerance); });
 }
 

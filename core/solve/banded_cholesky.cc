@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/geometry/lanes.h"
 
 namespace lamina {
@@ -88,6 +89,7 @@ void BandedCholesky::DivideByDiagonalBlock(int block) {
 
 bool BandedCholesky::Factor() {
   for (int block = 0; block < padded_size_; block += kBlockColumns) {
+    Checkpoint(block);
     for (int row = block, end = EndOfBlock(block); row < end; row += kTileRows) {
       SubtractEarlierColumns(block, row);
     }
@@ -138,6 +140,7 @@ std::vector<float> BandedCholesky::InverseDiagonal() const {
   Eigen::MatrixXd window = Eigen::MatrixXd::Zero(2 * width + 1, 2 * width + 1);
   Eigen::VectorXd product(width);
   for (int column = size_ - 1, place = width; column >= 0; --column, --place) {
+    Checkpoint(column);
     if (place < 0) {
       window.bottomRightCorner(width, width) = window.topLeftCorner(width, width);
       place = width;

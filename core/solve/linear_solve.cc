@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "lamina/core/geometry/checkpoint.h"
+
 namespace lamina {
 namespace {
 
@@ -34,6 +36,7 @@ std::optional<Positions> SolveLinear(Objective& objective, float bending) {
     if ((shift *= 10) > 1e6F) return std::nullopt;
   }
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+    Checkpoint();
     previous = controls;
     objective.Solve(controls);
     controls.normalize();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lamina/core/geometry/checkpoint.h"
+
 namespace lamina {
 MinimizeSummary Minimize(Objective& objective, const StopRule& rule, Positions& controls) {
   using Stop = MinimizeSummary::Stop;
@@ -14,6 +16,7 @@ MinimizeSummary Minimize(Objective& objective, const StopRule& rule, Positions& 
   objective.Linearize(gradient);
   while (summary.iterations < rule.most_iterations) {
     ++summary.iterations;
+    Checkpoint();
     if (!objective.Factor(damping)) {
       damping *= 10;
       continue;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lamina/core/geometry/checkpoint.h"
+
 namespace lamina {
 namespace {
 
@@ -65,6 +67,7 @@ void NormalMatrix::ProjectBlocks(BandedCholesky& matrix) {
   const int point_count = point_blocks_.size();
   const int stride = basis_->stride();
   for (int first = 0; first < size; first += kLanes) {
+    Checkpoint();
     MultiplyBlocksByColumns(first);
     // Two rows a pass fill the registers. The basis is padded, so an odd last row has a partner.
     for (int row = first; row < size; row += 2) {

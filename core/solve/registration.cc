@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/solve/seeds.h"
 #include "lamina/core/solve/smooth_field.h"
 #include "lamina/core/solve/solve_workspace.h"
@@ -43,6 +44,7 @@ class WarpGrower {
     member_count_ = 0;
     for (const int i : SupportOf(seed, matches_)) Toggle(i);
     for (int round = 0; round < kMostGrowthRounds && member_count_ >= 3; ++round) {
+      Checkpoint();
       Fit();
       const int changes = Retest();
       if (round > 0 && changes <= member_count_ / 100) break;
@@ -181,6 +183,7 @@ absl::StatusOr<Registration> Register(const Problem& problem,
     std::optional<Seed> leader;
     // Later batches are larger, so that the few growths go to the best seeds.
     for (const int end = trials + kTrialsPerBatch + trials / 4; trials < end; ++trials) {
+      Checkpoint(trials);
       const std::optional<Seed> candidate = DrawSeed(matches, random);
       if (candidate && explored[candidate->anchor] == 0 &&
           (!leader || candidate->score > leader->score)) {

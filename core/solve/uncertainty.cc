@@ -1,5 +1,6 @@
 #include "lamina/core/solve/uncertainty.h"
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/solve/solve_workspace.h"
 #include "lamina/core/solve/thresholds.h"
 
@@ -41,6 +42,7 @@ Eigen::VectorXf VertexVariances(Objective& objective) {
   Eigen::MatrixXf covariance = Eigen::MatrixXf::Zero(level.size(), level.size());
   Positions column(3, level.size());
   for (int control = 0; control < level.size(); ++control) {
+    Checkpoint();
     for (int axis = 0; axis < 3; ++axis) {
       column.setZero();
       column(axis, control) = 1;
