@@ -6,6 +6,7 @@ find_package(OpenCV REQUIRED COMPONENTS core)
 find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 find_path(HEALTH_PROTO_DIR health.proto PATH_SUFFIXES share/grpc-proto/grpc/health/v1 REQUIRED)
@@ -26,9 +27,10 @@ target_compile_options(lamina_health_proto PRIVATE -O0)
 lamina_library(server
   SOURCES
     address.cc server.cc server_options.cc
+    memory/memory_budget.cc
     observe/http_endpoint.cc observe/log.cc observe/metrics.cc observe/process_metrics.cc
     rpc/frame_message.cc rpc/frame_stream.cc rpc/health.cc rpc/queued_frame.cc rpc/security.cc
-    rpc/service.cc
+    rpc/service.cc rpc/unary_call.cc rpc/unpack.cc rpc/workers.cc
     session/create_session.cc session/limits.cc session/session.cc session/session_table.cc
     session/sha256.cc session/template_cache.cc
   PUBLIC absl::status absl::statusor
@@ -36,7 +38,7 @@ lamina_library(server
     lamina_convert lamina_health_proto lamina_schedule lamina_track
     absl::synchronization gRPC::grpc++_reflection
     nlohmann_json::nlohmann_json opencv_core OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog
-    PkgConfig::httplib)
+    PkgConfig::httplib ZLIB::ZLIB)
 target_compile_definitions(lamina_server PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
 # Its time goes to the kernel, gRPC and the core; more optimisation only slows the build.
 target_compile_options(lamina_server PRIVATE -O1)
@@ -57,7 +59,8 @@ if(LAMINA_BUILD_TESTS)
   lamina_test(server
     SOURCES
       server_test.cc program/program_test.cc rpc/frame_message_test.cc rpc/frame_stream_test.cc
-      rpc/security_test.cc session/limits_test.cc session/session_test.cc
+      memory/memory_test.cc rpc/security_test.cc rpc/workers_test.cc session/limits_test.cc
+      session/session_test.cc
     LINK lamina_server_testing nlohmann_json::nlohmann_json)
   target_compile_definitions(server_test PRIVATE
     LAMINA_SERVER_PROGRAM="$<TARGET_FILE:lamina-server>" LAMINA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

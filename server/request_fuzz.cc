@@ -69,8 +69,9 @@ class Target {
     auto request = std::make_shared<v1::CreateSessionRequest>();
     if (!Parse(buffer, *request).ok()) return nullptr;
     const auto done = std::make_shared<std::promise<absl::StatusOr<std::shared_ptr<Session>>>>();
-    const absl::Status refusal = CreateSession(key, request, options_, templates_, sessions_,
-                                               [done](const auto& made) { done->set_value(made); });
+    const absl::Status refusal = CreateSession(
+        key, request, {options_, budget_, templates_, sessions_},
+        [done](const auto& made) { done->set_value(made); }, [] { return true; });
     const auto session = refusal.ok() ? done->get_future().get() : refusal;
     Require(!absl::IsInternal(session.status()), "no exception is thrown");
     return session.value_or(nullptr);
@@ -90,12 +91,15 @@ class Target {
     return !result.vertices().empty();
   }
 
-  const ServerOptions options_ = {
-      .limits = {.max_pixels = 20'000, .max_vertices = 200, .max_control_vertices = 50}};
+  const ServerOptions options_ = {.limits = {.max_pixels = 20'000,
+                                             .max_vertices = 200,
+                                             .max_control_vertices = 50,
+                                             .max_memory = 1 << 30}};
   WorkerMemory memory_;
   Metrics metrics_{1, options_.limits};
+  MemoryBudget budget_{options_.limits, metrics_};
   SessionTable sessions_{options_, metrics_};
-  TemplateCache templates_{options_.limits, metrics_};
+  TemplateCache templates_{options_.limits, budget_, metrics_};
   const std::string good_request_ = testing::TinyRequest().SerializeAsString();
   // Keeps the good template in the cache.
   const std::shared_ptr<Session> keeper_ = Create({"", "keeper"}, good_request_);

@@ -7,6 +7,7 @@
 #include <grpcpp/server_builder.h>
 #include <malloc.h>
 
+#include <grpcpp/resource_quota.h>
 #include <condition_variable>
 #include <opencv2/core/utility.hpp>
 #include <thread>
@@ -17,7 +18,7 @@
 #include "lamina/server/observe/log.h"
 #include "lamina/server/rpc/health.h"
 #include "lamina/server/rpc/service.h"
-#include "lamina/server/schedule/cores.h"
+#include "lamina/server/schedule/cgroup.h"
 
 namespace lamina::server {
 namespace {
@@ -39,6 +40,15 @@ void ConfigureLibraries() {
 
 void ConfigureTransport(const Limits& limits, grpc::ServerBuilder& builder) {
   builder.SetMaxReceiveMessageSize(limits.max_message_bytes);
+  if (!limits.wide_windows.value_or(true)) {
+    // gRPC has no cap for the windows that it widens, and so none for a stream that is not read.
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, kStreamWindowBytes);
+    builder.AddChannelArgument(GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, kStreamWindowBytes);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, kStreamWindowBytes);
+  }
+  // See Unpack.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   // Otherwise a second server would share a busy port silently.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Notice clients that vanished, and let clients check on the server in the same way.
@@ -54,13 +64,16 @@ struct Server::Parts {
   Parts(ServerOptions settings, Authenticator authenticator)
       : options(std::move(settings)),
         metrics(options.workers, options.limits),
-        service(options, std::move(authenticator), metrics) {}
+        memory(options.limits, metrics, [this](int64_t bytes) { quota.Resize(bytes); }),
+        service(options, std::move(authenticator), memory, metrics) {}
 
   absl::Status Listen();
   void KeepHouse(const std::stop_token& stop, const std::shared_ptr<grpc::Channel>& self);
 
   const ServerOptions options;
   Metrics metrics;
+  grpc::ResourceQuota quota;
+  MemoryBudget memory;
   Service service;
   std::unique_ptr<HttpEndpoint> http;
   std::unique_ptr<grpc::Server> grpc;
@@ -78,6 +91,7 @@ absl::Status Server::Parts::Listen() {
   }
   grpc::ServerBuilder builder;
   ConfigureTransport(options.limits, builder);
+  builder.SetResourceQuota(quota);
   builder.RegisterService(&service);
   Address address;
   if (!options.listen.empty()) {
@@ -92,7 +106,7 @@ absl::Status Server::Parts::Listen() {
   }
   grpc = builder.BuildAndStart();
   if (!grpc) return CannotListen("--listen", address);
-  grpc->GetHealthCheckService()->SetServingStatus(Generated::service_full_name(), true);
+  grpc->GetHealthCheckService()->SetServingStatus(Service::kName, true);
   metrics.ready.Set(1);
   return absl::OkStatus();
 }
@@ -105,6 +119,7 @@ void Server::Parts::KeepHouse(const std::stop_token& stop,
   Clock::time_point trimmed = Clock::now();
   while (!never.wait_for(lock, stop, kHousekeepingPeriod, [&] { return stop.stop_requested(); })) {
     service.Expire();
+    memory.Review();
     // glibc keeps what evicted templates freed, in the arena of whichever thread made them.
     if (Clock::now() - trimmed >= kTrimPeriod) {
       malloc_trim(0);
@@ -122,6 +137,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   ConfigureLibraries();
   ServerOptions settled = options;
   if (settled.workers == 0) settled.workers = AvailableCores();
+  Limits& limits = settled.limits;
+  if (limits.max_memory == 0) limits.max_memory = AvailableMemory() / 10 * 9;
+  limits.wide_windows = limits.wide_windows.value_or(limits.max_memory >= int64_t{8} << 30);
   auto parts = std::make_unique<Parts>(std::move(settled), std::move(authenticator));
   LAMINA_RETURN_IF_ERROR(parts->Listen());
 
@@ -136,6 +154,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
        {"port", server->port()},
        {"metrics_port", server->metrics_port()},
        {"workers", running.options.workers},
+       {"max_memory", running.options.limits.max_memory},
        {"tls", !options.security.tls_cert.empty()},
        {"version", LAMINA_VERSION}});
   return server;

@@ -18,7 +18,7 @@ class Server {
  public:
   // Returns once the server accepts calls. A busy port is an error.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
-  // Calls Shutdown, and waits for computations that are under way.
+  // Calls Shutdown, and abandons computations that are under way.
   ~Server();  // NOLINT(bugprone-exception-escape): only a failed allocation can throw.
 
   // The ports that were bound; 0 for an address that was empty.

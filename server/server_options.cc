@@ -36,6 +36,9 @@ absl::Status ValidateServerOptions(const ServerOptions& options) {
   check("--max-pending-templates", limits.max_pending_templates, 1);
   // A live stream needs one frame at work, one waiting, and room to read its replacement.
   check("--max-queued-frames", limits.max_queued_frames, 3, 1024);
+  if (limits.max_memory != 0) {
+    check("--max-memory", limits.max_memory, 128 << 20, static_cast<double>(kMaxInt64));
+  }
   LAMINA_RETURN_IF_ERROR(status);
 
   const SecurityOptions& security = options.security;
@@ -56,7 +59,8 @@ ServerOptions EmbeddedServerOptions() {
                      .max_vertices = kMaxInt,
                      .max_faces = kMaxInt,
                      .max_matches = kMaxInt,
-                     .max_template_bytes = kMaxInt64}};
+                     .max_template_bytes = kMaxInt64,
+                     .max_memory = kMaxInt64}};
 }
 
 }  // namespace lamina::server

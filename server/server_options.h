@@ -4,6 +4,7 @@
 #include <absl/status/status.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 namespace lamina::server {
@@ -29,6 +30,11 @@ struct Limits {
   // Frames of one stream between their arrival and the sending of their result, and unary calls of
   // one session that wait for a worker.
   int max_queued_frames = 4;
+  // Of the whole process. 0 means nine tenths of what its control group or the machine allows.
+  int64_t max_memory = 0;
+  // Whether gRPC may widen a stream's flow-control window, which a distant client needs and which
+  // costs up to two frames of memory. Unset means yes from a max_memory of 8 GiB on.
+  std::optional<bool> wide_windows = std::nullopt;
 };
 
 struct SecurityOptions {

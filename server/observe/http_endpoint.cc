@@ -19,12 +19,14 @@ std::string HostWithoutBrackets(const Address& address) {
   return static_cast<std::string>(absl::StripSuffix(absl::StripPrefix(address.host, "["), "]"));
 }
 
-HttpResponse Route(const std::string& path, const Metrics& metrics) {
+HttpResponse Route(const httplib::Request& request, const Metrics& metrics) {
+  const std::string& path = request.path;
   if (path == "/metrics") return {200, metrics.Render()};
   if (path == "/healthz") return {200, "ok\n"};
   if (path != "/readyz") return {404, "there are /metrics, /healthz and /readyz\n"};
-  return metrics.ready.Value() > 0 ? HttpResponse{200, "ready\n"}
-                                   : HttpResponse{503, "not ready\n"};
+  if (metrics.ready.Value() > 0) return {200, "ready\n"};
+  // On a 404 HAProxy lets a replica finish its streams; any other failure ends them.
+  return {request.get_param_value("unready") == "404" ? 404 : 503, "not ready\n"};
 }
 
 }  // namespace
@@ -45,7 +47,7 @@ absl::StatusOr<std::unique_ptr<HttpEndpoint>> HttpEndpoint::Start(const Address&
   // Before routing, so that no request's body is read.
   server->set_pre_routing_handler(
       [&metrics](const httplib::Request& request, httplib::Response& response) {
-        const HttpResponse answer = Route(request.path, metrics);
+        const HttpResponse answer = Route(request, metrics);
         response.status = answer.status;
         response.set_content(answer.body, "text/plain; version=0.0.4; charset=utf-8");
         return httplib::Server::HandlerResponse::Handled;

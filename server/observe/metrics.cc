@@ -15,6 +15,8 @@ using Buckets = prometheus::Histogram::BucketBoundaries;
 constexpr std::array kRpcNames = {"CreateSession", "GetSession", "DeleteSession", "StreamFrames",
                                   "ProcessFrame"};
 constexpr std::array kStageNames = {"queue", "decode", "detect", "align", "solve", "total"};
+constexpr std::array<const char*, kMemoryUseCount> kMemoryUseNames = {
+    "messages", "streams", "sessions", "work", "templates", "precomputation"};
 
 Buckets FrameBuckets() {
   return {0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.003, 0.005, 0.0075, 0.01, 0.015,
@@ -61,6 +63,8 @@ Metrics::Metrics(int workers, const Limits& limits)
       precompute_seconds(AddHistogram(registry_, "lamina_template_precompute_seconds",
                                       "Time to precompute a template.",
                                       {0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60})),
+      memory_waiters(AddGauge(registry_, "lamina_memory_waiters",
+                              "Calls that are not read until there is memory.")),
       latency_(AddHistogram(registry_, "lamina_frame_latency_seconds",
                             "Time from a processed frame's arrival to its result.",
                             FrameBuckets())),
@@ -76,6 +80,12 @@ Metrics::Metrics(int workers, const Limits& limits)
   AddGauge(registry_, "lamina_max_streams", "The limit on streams.").Set(limits.max_streams);
   AddGauge(registry_, "lamina_max_template_bytes", "The limit on the memory of templates.")
       .Set(static_cast<double>(limits.max_template_bytes));
+  AddGauge(registry_, "lamina_max_memory_bytes", "The memory budget.")
+      .Set(static_cast<double>(limits.max_memory));
+  for (size_t i = 0; i < memory_.size(); ++i) {
+    memory_[i] = &AddGauge(registry_, "lamina_memory_bytes", "What counts against the budget.",
+                           {{"use", kMemoryUseNames[i]}});
+  }
   for (size_t i = 0; i < stages_.size(); ++i) {
     stages_[i] = &AddHistogram(registry_, "lamina_stage_duration_seconds",
                                "Time of a frame in a stage that ran. Total is all but the queue.",
@@ -123,6 +133,10 @@ void Metrics::RecordRpc(Rpc rpc, const absl::Status& status) {
       {{"method", kRpcNames[index]},
        {"code", absl::StatusCodeToString(status.code())},
        {"message", static_cast<std::string>(status.message())}});
+}
+
+void Metrics::SetMemory(MemoryUse use, int64_t bytes) {
+  memory_[static_cast<size_t>(use)]->Set(static_cast<double>(bytes));
 }
 
 std::string Metrics::Render() const {

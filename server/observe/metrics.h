@@ -17,6 +17,9 @@ namespace lamina::server {
 
 enum class Rpc { kCreateSession, kGetSession, kDeleteSession, kStreamFrames, kProcessFrame };
 
+enum class MemoryUse { kMessages, kStreams, kSessions, kWork, kTemplates, kPrecomputation };
+inline constexpr size_t kMemoryUseCount = 6;
+
 // Thread-safe. Every series exists from the start, so that a rate sees its first event.
 class Metrics {
   prometheus::Registry registry_;
@@ -27,6 +30,7 @@ class Metrics {
   void RecordFrame(const v1::FrameResult& result);
   // Also logs a failure.
   void RecordRpc(Rpc rpc, const absl::Status& status);
+  void SetMemory(MemoryUse use, int64_t bytes);
 
   // In Prometheus's text format.
   std::string Render() const;
@@ -42,6 +46,7 @@ class Metrics {
   prometheus::Counter& template_misses;
   prometheus::Counter& template_evictions;
   prometheus::Histogram& precompute_seconds;
+  prometheus::Gauge& memory_waiters;
 
  private:
   static constexpr int kRpcCount = 5;
@@ -51,6 +56,7 @@ class Metrics {
   prometheus::Histogram& inliers_;
   prometheus::Histogram& seen_share_;
   std::array<prometheus::Histogram*, 6> stages_{};
+  std::array<prometheus::Gauge*, kMemoryUseCount> memory_{};
   std::array<prometheus::Counter*, v1::FrameStatus_ARRAYSIZE> frames_{};
   std::array<std::array<prometheus::Counter*, kCodeCount>, kRpcCount> rpcs_{};
 };

@@ -36,6 +36,8 @@ struct FlagGroup {
 };
 
 void AddLimits(const FlagGroup& group, Limits& limits) {
+  group.AddBytes("--max-memory", limits.max_memory, "Of the process; 0 follows its cgroup");
+  group.Add("--wide-windows", limits.wide_windows, "on|off", "For distant clients; on from 8GiB");
   group.AddBytes("--max-message-bytes", limits.max_message_bytes, "Of one request, such as 128MiB");
   group.Add("--max-pixels", limits.max_pixels, "N", "Of a frame or a template's image");
   group.Add("--max-vertices", limits.max_vertices, "N", "Of a mesh");

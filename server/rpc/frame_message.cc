@@ -109,7 +109,8 @@ class FrameMessage::Skimmer {
   int fields_ = 0;
 };
 
-FrameMessage::FrameMessage(grpc::ByteBuffer& buffer) {
+FrameMessage::FrameMessage(grpc::ByteBuffer& buffer)
+    : size_(static_cast<int64_t>(buffer.Length())) {
   grpc::ProtoBufferReader reader(&buffer);
   if (!buffer.Dump(&slices_).ok() ||
       !Skimmer(&reader, *this).Request(static_cast<int>(buffer.Length()))) {

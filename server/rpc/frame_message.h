@@ -25,6 +25,7 @@ class FrameMessage {
   // The frame, with an image that has no data or with correspondences that are empty.
   const v1::Frame& header() const { return header_; }
   bool live() const { return live_; }
+  int64_t size() const { return size_; }
 
   // Points into gRPC's buffer, or into `scratch` if the bytes arrived in several pieces.
   std::span<const uint8_t> ImageBytes(std::vector<uint8_t>& scratch) const;
@@ -40,6 +41,7 @@ class FrameMessage {
 
   std::span<const uint8_t> Contiguous(Range range, std::vector<uint8_t>& scratch) const;
 
+  int64_t size_ = 0;
   absl::Status status_;
   std::vector<grpc::Slice> slices_;
   v1::Frame header_;

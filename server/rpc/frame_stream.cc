@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lamina/proto/convert/wire.h"
+#include "lamina/server/rpc/unpack.h"
 
 namespace lamina::server {
 namespace {
@@ -19,12 +20,20 @@ grpc::ByteBuffer StreamResponse(v1::FrameResult result) {
 }  // namespace
 
 FrameStream::FrameStream(grpc::CallbackServerContext& context, std::shared_ptr<Session> session,
-                         Workers& workers, const Limits& limits, Metrics& metrics)
+                         Workers& workers, const Limits& limits, MemoryBudget& memory,
+                         Metrics& metrics)
     : context_(context),
       session_(std::move(session)),
       workers_(workers),
       limits_(limits),
-      metrics_(metrics) {}
+      memory_(memory),
+      metrics_(metrics),
+      unread_(memory, MemoryUse::kStreams) {}
+
+absl::Status FrameStream::ClaimMemory() {
+  // Its window, and its connection's read buffer.
+  return unread_.Grow(int64_t{2} * kStreamWindowBytes, "another stream");
+}
 
 void FrameStream::Start(DoneCallback on_done) {
   on_done_ = std::move(on_done);
@@ -56,6 +65,10 @@ void FrameStream::CancelIfStalledSince(Clock::time_point cutoff) {
 void FrameStream::OnReadDone(bool ok) {
   // A failed read is the client's half-close, unless the call has been cancelled.
   if (!ok) return context_.IsCancelled() ? OnCancel() : Close(absl::OkStatus());
+  if (const absl::Status unpacked = Unpack(incoming_, limits_, *next_frame_); !unpacked.ok()) {
+    return Close(unpacked);
+  }
+  session_->frame_bytes() = static_cast<int64_t>(incoming_.Length());
   auto frame = std::make_unique<QueuedFrame>(incoming_, metrics_);
   incoming_.Clear();
   session_->Touch();
@@ -75,7 +88,11 @@ void FrameStream::OnWriteDone(bool ok) {
 
 void FrameStream::OnCancel() { Abort(absl::CancelledError("the stream was cancelled")); }
 
-void FrameStream::OnDone() { on_done_(shared_from_this()); }
+void FrameStream::OnDone() {
+  next_frame_.reset();
+  unread_.Set(0);
+  on_done_(shared_from_this());
+}
 
 void FrameStream::ProcessOldest(WorkerMemory& memory) {
   std::unique_lock lock(mutex_);
@@ -86,6 +103,7 @@ void FrameStream::ProcessOldest(WorkerMemory& memory) {
     grpc::ByteBuffer response = StreamResponse(frame->Process(*session_, limits_, memory));
     frame.reset();
     lock.lock();
+    slot->hold->Set(static_cast<int64_t>(response.Length()));
     slot->response.Swap(&response);
   }
   scheduled_ = false;
@@ -97,9 +115,10 @@ void FrameStream::Accept(std::unique_ptr<QueuedFrame> frame) {
     if (!slot.frame || !slot.frame->live()) continue;
     slot.response = StreamResponse(slot.frame->Drop());
     slot.frame.reset();
+    slot.hold->Set(0);
     slot.dropped = true;
   }
-  slots_.push_back({std::move(frame)});
+  slots_.push_back({std::move(next_frame_), std::move(frame)});
 }
 
 FrameStream::Slot* FrameStream::OldestWaiting() {
@@ -114,6 +133,19 @@ bool FrameStream::HasRoom() const {
   return drops < kMaxUnsentDrops && std::ssize(slots_) - drops < limits_.max_queued_frames;
 }
 
+bool FrameStream::HasMemoryToRead() {
+  if (!next_frame_) {
+    next_frame_ = std::make_unique<MemoryBudget::Hold>(memory_, MemoryUse::kMessages);
+    next_frame_->Expect(session_->frame_bytes(), [weak = weak_from_this()] {
+      if (const auto self = weak.lock()) {
+        const std::lock_guard lock(self->mutex_);
+        self->Advance();
+      }
+    });
+  }
+  return !next_frame_->waits();
+}
+
 void FrameStream::Advance() {
   if (finished_) return;
   if (!scheduled_ && OldestWaiting() != nullptr) {
@@ -126,7 +158,7 @@ void FrameStream::Advance() {
     writing_since_ = Clock::now();
     StartWrite(&slots_.front().response);
   }
-  if (!reading_ && !end_ && HasRoom()) {
+  if (!reading_ && !end_ && HasRoom() && HasMemoryToRead()) {
     reading_ = true;
     StartRead(&incoming_);
   }

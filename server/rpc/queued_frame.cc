@@ -11,16 +11,24 @@
 namespace lamina::server {
 namespace {
 
+// Upper estimates of the working memory, beside a copy of the message.
+constexpr int64_t kWorkBytesPerFrame = 24 << 20;
+constexpr int64_t kWorkBytesPerPixel = 2;
+constexpr int64_t kWorkBytesPerMatch = 500;
+
 absl::StatusOr<FrameResult> Track(const FrameMessage& message, Tracker& tracker,
                                   const Limits& limits, WorkerMemory& memory) {
   LAMINA_RETURN_IF_ERROR(message.status());
   const v1::Frame& frame = message.header();
   FrameRequest request = RequestOf(frame);
   request.workspace = &memory.workspace;
+  const int64_t bytes = kWorkBytesPerFrame + message.size();
+  LAMINA_RETURN_IF_ERROR(memory.claim(bytes));
   if (frame.has_image()) {
     LAMINA_ASSIGN_OR_RETURN(ImageView image, FromProto(frame.image()));
     image.bytes = message.ImageBytes(memory.message_bytes);
-    LAMINA_RETURN_IF_ERROR(CheckImage(image, limits).status());
+    LAMINA_ASSIGN_OR_RETURN(const int64_t pixels, CheckImage(image, limits));
+    LAMINA_RETURN_IF_ERROR(memory.claim(bytes + kWorkBytesPerPixel * pixels));
     return tracker.Process(image, request);
   }
   if (!frame.has_correspondences()) {
@@ -30,6 +38,7 @@ absl::StatusOr<FrameResult> Track(const FrameMessage& message, Tracker& tracker,
   LAMINA_RETURN_IF_ERROR(message.ParseCorrespondences(packed, memory.message_bytes));
   LAMINA_RETURN_IF_ERROR(
       CheckLimit("matches", packed.pixels_size() / 2, limits.max_matches, "--max-matches"));
+  LAMINA_RETURN_IF_ERROR(memory.claim(bytes + kWorkBytesPerMatch * packed.pixels_size() / 2));
   LAMINA_ASSIGN_OR_RETURN(const std::vector<Correspondence> matches, FromProto(packed));
   return tracker.Process(matches, request);
 }

@@ -70,7 +70,10 @@ TEST_F(SecurityTest, MutualTlsAdmitsItsAuthoritysClientsAndKeepsThemApart) {
   MakeCertificate("right", "authority");
   MakeCertificate("stranger");
   StartServer();
-  EXPECT_THAT(TryOnce(Trusting("authority")), Fails(kUnavailable, ""));
+  EXPECT_THAT(TryOnce(Trusting("authority")), Fails(kUnavailable, "ask for a client certificate"));
+  client::ClientOptions mismatched = Trusting("authority", "left");
+  mismatched.tls_key = Key("right");
+  EXPECT_THAT(client::Client::Connect(mismatched), Fails(kInvalidArgument, "is not the key of"));
   EXPECT_THAT(TryOnce(Trusting("authority", "stranger")), Fails(kUnavailable, ""));
   ASSERT_THAT(WithCertificate("left", "a").Create(SheetRequest()), IsOk());
   EXPECT_THAT(WithCertificate("right", "a").Get(), Fails(kNotFound, "no session"));

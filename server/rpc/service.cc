@@ -1,9 +1,12 @@
 #include "lamina/server/rpc/service.h"
 
+#include <grpcpp/impl/codegen/server_callback_handlers.h>
+
 #include <algorithm>
 #include <thread>
 
 #include "lamina/core/geometry/status.h"
+#include "lamina/proto/convert/wire.h"
 #include "lamina/server/session/create_session.h"
 #include "lamina/server/session/guarded.h"
 #include "lamina/server/session/limits.h"
@@ -37,13 +40,41 @@ Response Described(const Session& session) {
 
 }  // namespace
 
-Service::Service(const ServerOptions& options, Authenticator authenticator, Metrics& metrics)
+Service::Service(const ServerOptions& options, Authenticator authenticator, MemoryBudget& memory,
+                 Metrics& metrics)
     : options_(options),
       authenticator_(std::move(authenticator)),
+      memory_(memory),
       metrics_(metrics),
       sessions_(options, metrics),
-      templates_(options.limits, metrics),
-      workers_(options.workers) {}
+      templates_(options.limits, memory, metrics),
+      workers_(options.workers, memory) {
+  const auto unary = [this](Rpc rpc, UnaryHandler handle) {
+    return [this, rpc, handle](grpc::CallbackServerContext* context) {
+      return StartUnary(rpc, *context, handle);
+    };
+  };
+  AddRawMethod(0, "/lamina.v1.ReconstructionService/CreateSession",
+               unary(Rpc::kCreateSession, &Service::CreateSession));
+  AddRawMethod(1, "/lamina.v1.ReconstructionService/GetSession",
+               unary(Rpc::kGetSession, &Service::GetSession));
+  AddRawMethod(2, "/lamina.v1.ReconstructionService/DeleteSession",
+               unary(Rpc::kDeleteSession, &Service::DeleteSession));
+  AddRawMethod(3, "/lamina.v1.ReconstructionService/ProcessFrame",
+               unary(Rpc::kProcessFrame, &Service::ProcessFrame));
+  AddRawMethod(4, "/lamina.v1.ReconstructionService/StreamFrames",
+               [this](grpc::CallbackServerContext* context) { return StreamFrames(*context); });
+}
+
+// As generated code does it, but every method is a stream: see UnaryCall.
+void Service::AddRawMethod(int index, const char* path,
+                           std::function<RawStreamReactor*(grpc::CallbackServerContext*)> start) {
+  using grpc::internal::RpcServiceMethod;
+  AddMethod(new RpcServiceMethod(path, RpcServiceMethod::BIDI_STREAMING, nullptr));
+  MarkMethodRawCallback(index,
+                        new grpc::internal::CallbackBidiHandler<grpc::ByteBuffer, grpc::ByteBuffer>(
+                            std::move(start)));
+}
 
 void Service::Expire() {
   const Clock::time_point cutoff = Clock::now() - FromSeconds(options_.idle_timeout_seconds);
@@ -64,86 +95,78 @@ void Service::Drain(std::chrono::system_clock::time_point deadline) {
   std::this_thread::sleep_until(std::min(deadline, std::chrono::system_clock::now() + kLinger));
 }
 
-template <typename Handler>
-grpc::ServerUnaryReactor* Service::Unary(Rpc rpc, const grpc::CallbackServerContext& context,
-                                         grpc::ByteBuffer* response, const Handler& handle) {
-  const Call call = UnaryCall::Start(rpc, response, metrics_);
+RawStreamReactor* Service::StartUnary(Rpc rpc, const grpc::CallbackServerContext& context,
+                                      UnaryHandler handle) {
+  const Call call = UnaryCall::Start(rpc, options_.limits, metrics_);
   const absl::StatusOr<SessionKey> key = Admit(context);
-  call->FailIfError(key.ok() ? handle(*key, call) : key.status());
+  call->FailIfError(key.status());
+  if (key.ok()) {
+    call->Read(memory_, ExpectedBytes(rpc, *key), std::bind_front(handle, this, *key));
+  }
   return call.get();
 }
 
-grpc::ServerUnaryReactor* Service::CreateSession(grpc::CallbackServerContext* context,
-                                                 const grpc::ByteBuffer* request,
-                                                 grpc::ByteBuffer* response) {
-  return Unary(
-      Rpc::kCreateSession, *context, response, [&](const SessionKey& key, const Call& call) {
-        auto place = TakePlace(creations_, "sessions being created", options_.limits.max_sessions,
-                               "--max-sessions");
-        if (!place.ok()) return place.status();
-        workers_.Post(
-            creation_lane_, [this, key, call, bytes = *request,
-                             place = *std::move(place)](WorkerMemory& /*memory*/) mutable {
-              if (call->answered()) return;
-              call->FailIfError(
-                  Guarded([&] { return ParseAndCreate(key, bytes, std::move(place), call); }));
-            });
-        return absl::OkStatus();
-      });
+int64_t Service::ExpectedBytes(Rpc rpc, const SessionKey& key) {
+  if (rpc == Rpc::kCreateSession) return GuessMessageBytes(options_.limits);
+  if (rpc != Rpc::kProcessFrame) return 0;
+  const auto session = sessions_.Find(key);
+  return session.ok() ? (*session)->frame_bytes().load() : GuessMessageBytes(options_.limits);
+}
+
+absl::Status Service::CreateSession(const SessionKey& key, const Call& call,
+                                    const Request& request) {
+  LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<void> place,
+                          TakePlace(creations_, "sessions being created",
+                                    options_.limits.max_sessions, "--max-sessions"));
+  workers_.Post(creation_lane_, [this, key, call, request,
+                                 place = std::move(place)](WorkerMemory& /*memory*/) mutable {
+    if (call->answered()) return;
+    call->FailIfError(
+        Guarded([&] { return ParseAndCreate(key, request->bytes, std::move(place), call); }));
+  });
+  return absl::OkStatus();
 }
 
 absl::Status Service::ParseAndCreate(const SessionKey& key, grpc::ByteBuffer& bytes,
                                      std::shared_ptr<void> place, const Call& call) {
   auto request = std::make_shared<v1::CreateSessionRequest>();
   LAMINA_RETURN_IF_ERROR(Parse(bytes, *request));
-  return server::CreateSession(
-      key, std::move(request), options_, templates_, sessions_,
-      [call,
-       place = std::move(place)](const absl::StatusOr<std::shared_ptr<Session>>& session) mutable {
-        // Before the answer, or the client's next call could find the place still taken.
-        place.reset();
-        if (!session.ok()) return call->FailIfError(session.status());
-        call->Reply(Described<v1::CreateSessionResponse>(**session));
-      });
+  bytes.Clear();
+  SessionCallback done = [call, place = std::move(place)](
+                             const absl::StatusOr<std::shared_ptr<Session>>& session) mutable {
+    // Before the answer, or the client's next call could find the place still taken.
+    place.reset();
+    if (!session.ok()) return call->FailIfError(session.status());
+    call->Reply(Described<v1::CreateSessionResponse>(**session));
+  };
+  return server::CreateSession(key, std::move(request), {options_, memory_, templates_, sessions_},
+                               std::move(done), [call] { return !call->answered(); });
 }
 
-grpc::ServerUnaryReactor* Service::GetSession(grpc::CallbackServerContext* context,
-                                              const grpc::ByteBuffer* /*request*/,
-                                              grpc::ByteBuffer* response) {
-  return Unary(Rpc::kGetSession, *context, response, [&](const SessionKey& key, const Call& call) {
-    const auto session = sessions_.Find(key);
-    if (session.ok()) call->Reply(Described<v1::GetSessionResponse>(**session));
-    return session.status();
-  });
+absl::Status Service::GetSession(const SessionKey& key, const Call& call,
+                                 const Request& /*request*/) {
+  LAMINA_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session, sessions_.Find(key));
+  call->Reply(Described<v1::GetSessionResponse>(*session));
+  return absl::OkStatus();
 }
 
-grpc::ServerUnaryReactor* Service::DeleteSession(grpc::CallbackServerContext* context,
-                                                 const grpc::ByteBuffer* /*request*/,
-                                                 grpc::ByteBuffer* response) {
-  return Unary(Rpc::kDeleteSession, *context, response,
-               [&](const SessionKey& key, const Call& call) {
-                 absl::Status status = sessions_.Delete(key);
-                 if (status.ok()) call->Reply(v1::DeleteSessionResponse());
-                 return status;
-               });
+absl::Status Service::DeleteSession(const SessionKey& key, const Call& call,
+                                    const Request& /*request*/) {
+  LAMINA_RETURN_IF_ERROR(sessions_.Delete(key));
+  call->Reply(v1::DeleteSessionResponse());
+  return absl::OkStatus();
 }
 
-grpc::ServerUnaryReactor* Service::ProcessFrame(grpc::CallbackServerContext* context,
-                                                const grpc::ByteBuffer* request,
-                                                grpc::ByteBuffer* response) {
-  return Unary(
-      Rpc::kProcessFrame, *context, response,
-      [&](const SessionKey& key, const Call& call) { return QueueFrame(key, *request, call); });
-}
-
-absl::Status Service::QueueFrame(const SessionKey& key, grpc::ByteBuffer bytes, const Call& call) {
+absl::Status Service::ProcessFrame(const SessionKey& key, const Call& call,
+                                   const Request& request) {
   LAMINA_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session, sessions_.Find(key));
   LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<void> place,
                           TakePlace(session->waiting_calls(), "calls waiting on this session",
                                     options_.limits.max_queued_frames, "--max-queued-frames"));
+  session->frame_bytes() = static_cast<int64_t>(request->bytes.Length());
   // A pair ends its members in reverse, so the counter's owner outlives the place.
-  workers_.Post(session->lane(), [this, call, held = std::pair(session, std::move(place)),
-                                  frame = std::make_shared<QueuedFrame>(bytes, metrics_)](
+  workers_.Post(session->lane(), [this, call, request, held = std::pair(session, std::move(place)),
+                                  frame = std::make_shared<QueuedFrame>(request->bytes, metrics_)](
                                      WorkerMemory& memory) mutable {
     held.second.reset();
     if (call->answered()) return;
@@ -154,8 +177,8 @@ absl::Status Service::QueueFrame(const SessionKey& key, grpc::ByteBuffer bytes, 
   return absl::OkStatus();
 }
 
-RawStreamReactor* Service::StreamFrames(grpc::CallbackServerContext* context) {
-  const absl::StatusOr<RawStreamReactor*> stream = OpenStream(*context);
+RawStreamReactor* Service::StreamFrames(grpc::CallbackServerContext& context) {
+  const absl::StatusOr<RawStreamReactor*> stream = OpenStream(context);
   if (stream.ok()) return *stream;
   metrics_.RecordRpc(Rpc::kStreamFrames, stream.status());
   return new RefusedStream(stream.status());
@@ -165,7 +188,8 @@ absl::StatusOr<RawStreamReactor*> Service::OpenStream(grpc::CallbackServerContex
   LAMINA_ASSIGN_OR_RETURN(const SessionKey key, Admit(context));
   LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, sessions_.Find(key));
   const auto stream = std::make_shared<FrameStream>(context, std::move(session), workers_,
-                                                    options_.limits, metrics_);
+                                                    options_.limits, memory_, metrics_);
+  LAMINA_RETURN_IF_ERROR(stream->ClaimMemory());
   {
     const std::lock_guard lock(streams_mutex_);
     // Drain may have listed the streams since Admit.

@@ -5,26 +5,40 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace lamina::server {
 
-Scheduler::Scheduler(Options options) : options_(std::move(options)), wakes_(options_.threads) {
-  threads_.reserve(wakes_.size());
-  for (int i = 0; i < options_.threads; ++i) threads_.emplace_back([this, i] { Work(i); });
+Scheduler::Scheduler(Options options)
+    : options_(std::move(options)), threads_(options_.threads + options_.spare_threads) {
+  for (Thread& thread : threads_) idle_.push_back(&thread);
+  for (Thread& thread : threads_) thread.handle = std::thread([this, &thread] { Work(thread); });
 }
 
 void Scheduler::Post(const std::shared_ptr<Lane>& lane, Task task) {
-  std::unique_lock lock(mutex_);
+  const std::lock_guard lock(mutex_);
   if (stopped_) return;
   lane->tasks_.push_back(std::move(task));
   if (std::exchange(lane->active_, true)) return;
+  if (lane->account_ == nullptr) lane->account_ = &accounts_[lane->caller_];
+  ++KindOf(*lane).active_lanes;
   // Time spent idle earns no credit.
-  lane->virtual_time_ = std::max(lane->virtual_time_, virtual_time_);
+  for (const bool quick : {false, true}) {
+    lane->times_[quick] = std::max(lane->times_[quick], lane->account_->kinds[quick].clock);
+  }
   MakeReady(lane);
-  std::condition_variable* wake = TakeIdleThread();
-  lock.unlock();
-  if (wake != nullptr) wake->notify_one();
+  Dispatch();
+}
+
+bool Scheduler::Yield() {
+  Thread& thread = *CurrentThread();
+  if (stopped_ || options_.now() < thread.turn_end) return !stopped_;
+  std::unique_lock lock(mutex_);
+  EndTurn(thread, /*task_ended=*/false);
+  MakeReady(thread.lane);
+  Dispatch();
+  return AwaitTurn(thread, options_.turn, lock);
 }
 
 void Scheduler::Stop() {
@@ -32,80 +46,117 @@ void Scheduler::Stop() {
     const std::lock_guard lock(mutex_);
     stopped_ = true;
   }
-  for (std::condition_variable& wake : wakes_) wake.notify_one();
-  for (std::thread& thread : threads_) thread.join();
-  threads_.clear();
-  // A task may own its lane, so dropping the lanes would not free it.
-  for (ReadyLanes* lanes : {&light_, &heavy_}) {
-    for (const auto& [time, lane] : *lanes) lane->tasks_.clear();
-    lanes->clear();
+  for (Thread& thread : threads_) thread.wake.notify_one();
+  for (Thread& thread : threads_) {
+    if (thread.handle.joinable()) thread.handle.join();
   }
+  for (Thread& thread : threads_) {
+    if (thread.lane) ready_.push_back(std::move(thread.lane));
+  }
+  // A task may own its lane, so dropping the lanes would not free it.
+  for (const std::shared_ptr<Lane>& lane : ready_) lane->tasks_.clear();
+  ready_.clear();
 }
 
-void Scheduler::Work(int thread) {
-  std::condition_variable& wake = wakes_[thread];
+Scheduler::Thread*& Scheduler::CurrentThread() {
+  static thread_local Thread* thread = nullptr;
+  return thread;
+}
+
+void Scheduler::Work(Thread& thread) {
+  CurrentThread() = &thread;
   pthread_setname_np(pthread_self(), options_.name.c_str());
   if (options_.niceness != 0) {
     setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + options_.niceness);
   }
   std::unique_lock lock(mutex_);
-  while (!stopped_) {
-    if (ReadyLanes* lanes = Next()) {
-      RunOneTask(thread, *lanes, lock);
-    } else {
-      idle_.push_back(&wake);
-      wake.wait(lock);  // NOLINT(bugprone-spuriously-wake-up-functions): the loop looks again.
-      std::erase(idle_, &wake);
-    }
+  while (AwaitTurn(thread, options_.turn, lock)) {
+    Lane& lane = *thread.lane;
+    if (lane.quick_) thread.turn_end = thread.turn_start + options_.quick;
+    Task task = std::move(lane.tasks_.front());
+    lane.tasks_.pop_front();
+    lock.unlock();
+    task();
+    task = nullptr;
+    lock.lock();
+    if (stopped_) return;
+
+    EndTurn(thread, /*task_ended=*/true);
+    thread.task_time = {};
+    lane.thread_ = nullptr;
+    lane.active_ = !lane.tasks_.empty();
+    KindOf(lane).active_lanes -= !lane.active_;
+    if (lane.active_) MakeReady(thread.lane);
+    thread.lane = nullptr;
+    idle_.push_back(&thread);
+    Dispatch();
   }
 }
 
-void Scheduler::RunOneTask(int thread, ReadyLanes& lanes, std::unique_lock<std::mutex>& lock) {
-  std::shared_ptr<Lane> lane = std::move(lanes.extract(lanes.begin()).mapped());
-  Task task = std::move(lane->tasks_.front());
-  lane->tasks_.pop_front();
-  virtual_time_ = std::max(virtual_time_, lane->virtual_time_);
-  ++running_;
-  running_heavy_ += lane->heavy_;
-  if (std::condition_variable* wake = TakeIdleThread()) wake->notify_one();
+bool Scheduler::AwaitTurn(Thread& thread, Clock::duration length,
+                          std::unique_lock<std::mutex>& lock) {
+  thread.wake.wait(lock, [&] { return thread.has_turn || stopped_; });
+  thread.turn_start = options_.now();
+  thread.turn_end = thread.turn_start + length;
+  return !stopped_;
+}
 
-  const Clock::time_point start = options_.now();
-  lock.unlock();
-  task(thread);
-  task = nullptr;
-  lock.lock();
-  const Clock::time_point end = options_.now();
-
-  // Without this step a flood of new lanes would hold virtual time still, and old lanes back.
-  virtual_time_ += (end - start) / (running_ + std::ssize(light_) + std::ssize(heavy_));
-  lane->virtual_time_ += end - start;
+void Scheduler::EndTurn(Thread& thread, bool task_ended) {
+  const Clock::duration used = options_.now() - thread.turn_start;
+  Lane& lane = *thread.lane;
+  Share& kind = KindOf(lane);
+  thread.task_time += used;
+  kind.time += used;
+  lane.account_->whole.time += used;
+  // Without this step a flood of new lanes would hold the clock still, and old lanes back.
+  kind.clock += used / kind.active_lanes--;
+  lane.quick_ = task_ended && thread.task_time <= options_.quick;
+  ++KindOf(lane).active_lanes;
+  lane.times_[lane.quick_] += used;
+  lane.times_[!lane.quick_] = lane.account_->kinds[!lane.quick_].clock;
+  thread.has_turn = false;
   --running_;
-  running_heavy_ -= lane->heavy_;
-  lane->heavy_ = end - start > options_.heavy_after;
-  if (!lane->heavy_) reserved_until_ = end + options_.reserve_for;
-  lane->active_ = !lane->tasks_.empty();
-  if (lane->active_) MakeReady(std::move(lane));
 }
 
 void Scheduler::MakeReady(std::shared_ptr<Lane> lane) {
-  ReadyLanes& lanes = lane->heavy_ ? heavy_ : light_;
-  const Clock::duration time = lane->virtual_time_;
-  lanes.emplace(time, std::move(lane));
+  Share& whole = lane->account_->whole;
+  Share& kind = KindOf(*lane);
+  whole.time = std::max(whole.time, clock_);
+  kind.time = std::max(kind.time, whole.clock);
+  ready_.push_back(std::move(lane));
 }
 
-Scheduler::ReadyLanes* Scheduler::Next() {
-  const bool last_thread = running_heavy_ > 0 && running_heavy_ == options_.threads - 1;
-  if (heavy_.empty() || (last_thread && options_.now() < reserved_until_)) {
-    return light_.empty() ? nullptr : &light_;
+bool Scheduler::MayRun(const Lane& lane) const {
+  return lane.thread_ != nullptr ||
+         std::ssize(idle_) > (lane.quick_ ? 0 : options_.spare_threads / 2);
+}
+
+void Scheduler::Dispatch() {
+  const auto rank = [this](const std::shared_ptr<Lane>& lane) {
+    return std::tuple(!MayRun(*lane), lane->account_->whole.time, KindOf(*lane).time,
+                      lane->times_[lane->quick_]);
+  };
+  while (running_ < options_.threads && !ready_.empty()) {
+    const auto first =
+        std::min_element(ready_.begin(), ready_.end(),
+                         [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+    if (!MayRun(**first)) return;
+    const std::shared_ptr<Lane> lane = std::move(*first);
+    ready_.erase(first);
+    Share& whole = lane->account_->whole;
+    Share& kind = KindOf(*lane);
+    clock_ = std::max(clock_, whole.time);
+    whole.clock = std::max(whole.clock, kind.time);
+    kind.clock = std::max(kind.clock, lane->times_[lane->quick_]);
+    if (lane->thread_ == nullptr) {
+      lane->thread_ = idle_.back();
+      lane->thread_->lane = lane;
+      idle_.pop_back();
+    }
+    ++running_;
+    lane->thread_->has_turn = true;
+    lane->thread_->wake.notify_one();
   }
-  return light_.empty() || heavy_.begin()->first < light_.begin()->first ? &heavy_ : &light_;
-}
-
-std::condition_variable* Scheduler::TakeIdleThread() {
-  if (idle_.empty() || Next() == nullptr) return nullptr;
-  std::condition_variable* wake = idle_.back();
-  idle_.pop_back();
-  return wake;
 }
 
 }  // namespace lamina::server

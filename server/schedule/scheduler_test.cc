@@ -15,7 +15,9 @@ namespace {
 
 using std::chrono::milliseconds;
 
-std::shared_ptr<Scheduler::Lane> NewLane() { return std::make_shared<Scheduler::Lane>(); }
+std::shared_ptr<Scheduler::Lane> NewLane(const std::string& caller = "") {
+  return std::make_shared<Scheduler::Lane>(caller);
+}
 
 // Tasks move the clock themselves, so the order does not depend on the machine's load.
 class SchedulerTest : public testing::Test {
@@ -24,13 +26,32 @@ class SchedulerTest : public testing::Test {
     return {.threads = threads, .now = [this] { return Clock::time_point(milliseconds(now_ms_)); }};
   }
 
-  // Posts a task of this length, which decides whether `then` counts as heavy.
-  void Spend(Scheduler& scheduler, const std::shared_ptr<Scheduler::Lane>& lane, int ms,
-             std::function<void()> then) {
-    scheduler.Post(lane, [this, ms] { now_ms_ += ms; });
-    scheduler.Post(lane, std::move(then));
+  // A task of this length that yields every millisecond, and notes each in `order`.
+  Scheduler::Task Busy(Scheduler& scheduler, char name, int ms) {
+    return [=, this, &scheduler] {
+      for (int i = 0; i < ms && scheduler.Yield(); ++i) {
+        ++now_ms_;
+        order_ += name;
+      }
+      ++finished_;
+    };
   }
 
+  // Runs what `post` posts on one thread at a time, until `count` tasks have finished.
+  void RunAll(int spare_threads, int count, const std::function<void(Scheduler&)>& post) {
+    Scheduler::Options options = WithFakeClock(1);
+    options.spare_threads = spare_threads;
+    Scheduler scheduler(options);
+    scheduler.Post(NewLane("setup"), [&] { post(scheduler); });
+    while (finished_ < count) std::this_thread::sleep_for(milliseconds(1));
+  }
+
+  int CountInFirst(int ms, char name) const {
+    return static_cast<int>(std::count(order_.begin(), order_.begin() + ms, name));
+  }
+
+  std::string order_;
+  std::atomic<int> finished_ = 0;
   std::atomic<int> now_ms_ = 0;
 };
 
@@ -114,45 +135,50 @@ TEST_F(SchedulerTest, AFloodOfNewLanesDoesNotStarveAnOldOne) {
   EXPECT_LE(before_second_task.get_future().get(), 30);
 }
 
-TEST_F(SchedulerTest, HeavyLanesLeaveAThreadToLightOnes) {
-  std::latch first_runs(1), release(1), light_ran(1), second_ran(1);
-  std::atomic<bool> second_started = false;
-  Scheduler scheduler(WithFakeClock(2));
-  const auto light = NewLane();
-  Spend(scheduler, NewLane(), 500, [&] {
-    first_runs.count_down();
-    release.wait();
+TEST_F(SchedulerTest, LongTasksOfNewLanesYieldAndTakeOnlyHalfFromAQuickOne) {
+  RunAll(4, 120, [&](Scheduler& scheduler) {
+    const auto quick = NewLane();
+    for (int i = 0; i < 100; ++i) scheduler.Post(quick, Busy(scheduler, 'q', 5));
+    for (int i = 0; i < 20; ++i) scheduler.Post(NewLane(), Busy(scheduler, 'S', 300));
   });
-  first_runs.wait();
-  // The one free thread runs these in the order in which they are posted.
-  scheduler.Post(light, [&] {
-    Spend(scheduler, NewLane(), 500, [&] {
-      second_started = true;
-      second_ran.count_down();
-    });
-    scheduler.Post(NewLane(), [&] {
-      now_ms_ += 1;
-      light_ran.count_down();
-    });
-  });
-  light_ran.wait();
-  std::this_thread::sleep_for(milliseconds(50));
-  EXPECT_FALSE(second_started);
-  release.count_down();
-  second_ran.wait();
+  EXPECT_NEAR(CountInFirst(800, 'q'), 400, 30) << order_;
+  EXPECT_EQ(order_.substr(0, 800).find(std::string(31, 'S')), std::string::npos) << order_;
 }
 
-TEST_F(SchedulerTest, HeavyLanesUseEveryThreadWhenTheyAreAlone) {
-  std::latch first_runs(1), together(3);
-  Scheduler scheduler(WithFakeClock(2));
-  Spend(scheduler, NewLane(), 500, [&] {
-    first_runs.count_down();
-    together.arrive_and_wait();
+TEST_F(SchedulerTest, MoreLanesBuyACallerNoMoreTime) {
+  RunAll(4, 300, [&](Scheduler& scheduler) {
+    const auto modest = NewLane("modest");
+    for (int i = 0; i < 100; ++i) scheduler.Post(modest, Busy(scheduler, 'm', 5));
+    for (int i = 0; i < 200; ++i) scheduler.Post(NewLane("greedy"), Busy(scheduler, 'G', 5));
   });
-  first_runs.wait();
-  Spend(scheduler, NewLane(), 500, [&] { together.arrive_and_wait(); });
-  together.arrive_and_wait();
-  EXPECT_TRUE(together.try_wait());
+  EXPECT_NEAR(CountInFirst(800, 'm'), 400, 10) << order_;
+}
+
+TEST_F(SchedulerTest, AQuickLaneThatTurnsSlowYieldsToo) {
+  RunAll(4, 102, [&](Scheduler& scheduler) {
+    const auto turncoat = NewLane();
+    scheduler.Post(turncoat, Busy(scheduler, 'T', 1));
+    scheduler.Post(turncoat, Busy(scheduler, 'T', 1000));
+    const auto quick = NewLane();
+    for (int i = 0; i < 100; ++i) scheduler.Post(quick, Busy(scheduler, 'q', 5));
+  });
+  EXPECT_NEAR(CountInFirst(800, 'q'), 400, 60) << order_;
+}
+
+TEST_F(SchedulerTest, StopEndsTasksThatYield) {
+  std::latch begun(3);
+  {
+    Scheduler scheduler({.spare_threads = 4});
+    for (int i = 0; i < 3; ++i) {
+      scheduler.Post(NewLane(), [&] {
+        begun.count_down();
+        while (scheduler.Yield()) std::this_thread::yield();
+        ++finished_;
+      });
+    }
+    begun.wait();
+  }
+  EXPECT_EQ(finished_, 3);
 }
 
 TEST_F(SchedulerTest, StopFreesWaitingTasksEvenIfTheyOwnTheirLane) {

@@ -8,6 +8,8 @@
 namespace lamina::server {
 namespace {
 
+constexpr int64_t kSessionBytes = 64 << 10;
+
 // What is left of a request once its template is in other hands.
 struct SessionPlan {
   SessionKey key;
@@ -45,15 +47,28 @@ absl::StatusOr<SessionPlan> PlanSession(const SessionKey& key, v1::CreateSession
   description.set_id(key.id);
   description.set_template_hash(HashTemplate(*request.mutable_surface()));
   description.set_idle_timeout_seconds(options.idle_timeout_seconds);
+  description.set_max_message_bytes(options.limits.max_message_bytes);
   *description.mutable_options() = ToProto(plan.options);
   plan.fingerprint =
       Sha256({description.SerializeAsString(), ToProto(plan.camera).SerializeAsString()});
   return plan;
 }
 
+// Raw colour, if the camera tells its size.
+int64_t FirstFrameBytes(const Camera& camera, const SurfaceTemplate& surface,
+                        const Limits& limits) {
+  constexpr int64_t kMatchesBytes = 1 << 20;
+  const int64_t guess = GuessMessageBytes(limits);
+  if (!surface.has_appearance()) return std::min(kMatchesBytes, guess);
+  const int64_t pixels = int64_t{camera.width} * camera.height;
+  return pixels == 0 ? guess : 3 * std::min<int64_t>(pixels, limits.max_message_bytes / 3);
+}
+
 absl::StatusOr<std::shared_ptr<Session>> OpenSession(const SessionPlan& plan,
                                                      const TemplateCache::Handle& surface,
-                                                     SessionTable& sessions) {
+                                                     const SessionHome& home) {
+  auto hold = std::make_unique<MemoryBudget::Hold>(home.memory, MemoryUse::kSessions);
+  LAMINA_RETURN_IF_ERROR(hold->Grow(kSessionBytes, "another session"));
   LAMINA_ASSIGN_OR_RETURN(std::unique_ptr<Tracker> tracker,
                           Tracker::Create(surface, plan.camera, plan.options));
   v1::Session description = plan.description;
@@ -63,39 +78,42 @@ absl::StatusOr<std::shared_ptr<Session>> OpenSession(const SessionPlan& plan,
                                               surface->control_vertices().end());
   description.set_planar(surface->planar());
   description.set_has_appearance(surface->has_appearance());
-  return sessions.Add(plan.key, std::make_shared<Session>(std::move(description), plan.fingerprint,
-                                                          surface, std::move(tracker)));
+  return home.sessions.Add(
+      plan.key,
+      std::make_shared<Session>(Session::Parts{
+          plan.key.caller, std::move(description), plan.fingerprint, surface, std::move(tracker),
+          FirstFrameBytes(plan.camera, *surface, home.options.limits), std::move(hold)}));
 }
 
 }  // namespace
 
 absl::Status CreateSession(const SessionKey& key, std::shared_ptr<v1::CreateSessionRequest> request,
-                           const ServerOptions& options, TemplateCache& templates,
-                           SessionTable& sessions, SessionCallback done) {
+                           const SessionHome& home, SessionCallback done,
+                           std::function<bool()> wanted) {
   DefaultPhotoCamera(*request);
   // Hashing moves the image's bytes, so it comes before the view into them is made.
-  LAMINA_ASSIGN_OR_RETURN(SessionPlan plan, PlanSession(key, *request, options));
+  LAMINA_ASSIGN_OR_RETURN(SessionPlan plan, PlanSession(key, *request, home.options));
   LAMINA_ASSIGN_OR_RETURN(TemplateSource source, FromProto(request->surface()));
-  LAMINA_ASSIGN_OR_RETURN(const TemplateSize size, CheckTemplate(source, options.limits));
+  LAMINA_ASSIGN_OR_RETURN(const TemplateCost cost, CheckTemplate(source, home.options.limits));
   LAMINA_RETURN_IF_ERROR(ValidateMesh(source.mesh));
   LAMINA_RETURN_IF_ERROR(ValidateModelOptions(source.model));
   LAMINA_ASSIGN_OR_RETURN(const std::shared_ptr<Session> existing,
-                          sessions.FindOrCheckRoom(key, plan.fingerprint));
+                          home.sessions.FindOrCheckRoom(key, plan.fingerprint));
   if (existing) {
     done(existing);
     return absl::OkStatus();
   }
   const std::string hash = plan.description.template_hash();
-  templates.Get(
-      hash, size,
-      [source = std::move(source), owner_of_image = std::move(request)] {
-        return SurfaceTemplate::Create(source);
-      },
-      [&sessions, plan = std::move(plan),
-       done = std::move(done)](const absl::StatusOr<TemplateCache::Handle>& surface) {
-        if (!surface.ok()) return done(surface.status());
-        done(Guarded([&] { return OpenSession(plan, *surface, sessions); }));
-      });
+  TemplateCache::Callback open = [home, plan = std::move(plan), done = std::move(done)](
+                                     const absl::StatusOr<TemplateCache::Handle>& surface) {
+    if (!surface.ok()) return done(surface.status());
+    done(Guarded([&] { return OpenSession(plan, *surface, home); }));
+  };
+  home.templates.Get(hash, cost,
+                     [source = std::move(source), owner_of_image = std::move(request)] {
+                       return SurfaceTemplate::Create(source);
+                     },
+                     {std::move(open), std::move(wanted)});
   return absl::OkStatus();
 }
 

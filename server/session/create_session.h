@@ -13,10 +13,19 @@ namespace lamina::server {
 
 using SessionCallback = std::function<void(const absl::StatusOr<std::shared_ptr<Session>>&)>;
 
+// Where sessions and their templates live. All must outlive a creation.
+struct SessionHome {
+  const ServerOptions& options;
+  MemoryBudget& memory;
+  TemplateCache& templates;
+  SessionTable& sessions;
+};
+
 // Checks and hashes the request on the calling thread, and returns the error if it is refused
-// there. Otherwise it calls `done` once: at once, or when the template has been computed.
+// there. Otherwise it calls `done` once: at once, or when the template has been computed. That is
+// abandoned once `wanted` is false for all who asked for it.
 absl::Status CreateSession(const SessionKey& key, std::shared_ptr<v1::CreateSessionRequest> request,
-                           const ServerOptions& options, TemplateCache& templates,
-                           SessionTable& sessions, SessionCallback done);
+                           const SessionHome& home, SessionCallback done,
+                           std::function<bool()> wanted);
 
 }  // namespace lamina::server

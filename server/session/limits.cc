@@ -1,5 +1,7 @@
 #include "lamina/server/session/limits.h"
 
+#include <algorithm>
+
 #include "lamina/core/geometry/status.h"
 #include "lamina/core/track/surface_template.h"
 
@@ -35,7 +37,11 @@ absl::StatusOr<int64_t> CheckImage(const ImageView& image, const Limits& limits)
   return pixels;
 }
 
-absl::StatusOr<TemplateSize> CheckTemplate(const TemplateSource& source, const Limits& limits) {
+int64_t GuessMessageBytes(const Limits& limits) {
+  return std::min(limits.max_message_bytes, 24 << 20);
+}
+
+absl::StatusOr<TemplateCost> CheckTemplate(const TemplateSource& source, const Limits& limits) {
   const int64_t vertices = source.mesh.vertices.cols();
   const int64_t faces = std::ssize(source.mesh.faces);
   const int64_t controls = RequestedControlCount(source);
@@ -47,8 +53,15 @@ absl::StatusOr<TemplateSize> CheckTemplate(const TemplateSource& source, const L
   if (source.appearance) {
     LAMINA_ASSIGN_OR_RETURN(pixels, CheckImage(source.appearance->image, limits));
   }
-  const bool small = faces <= 5'000 && controls <= 200 && pixels <= 5'000'000;
-  return small ? TemplateSize::kSmall : TemplateSize::kLarge;
+  const int64_t image_bytes = source.appearance ? std::ssize(source.appearance->image.bytes) : 0;
+  // The request and its converted copy.
+  const int64_t source_bytes = 2 * (24 * vertices + 60 * faces) + image_bytes;
+  // A sparse factor and dense columns of P, on a mesh that the core caps.
+  const int64_t p_bytes =
+      controls == 0 ? 0 : std::min<int64_t>(vertices, 50'000) * (12'000 + 60 * controls);
+  return TemplateCost{.large = faces > 5'000 || controls > 200 || pixels > 5'000'000,
+                      .source_bytes = source_bytes,
+                      .peak_bytes = source_bytes + (24 << 20) + 800 * faces + 8 * pixels + p_bytes};
 }
 
 }  // namespace lamina::server

@@ -21,9 +21,17 @@ absl::Status CheckLimit(absl::string_view what, int64_t value, int64_t limit,
 // Returns the number of pixels, from the header alone.
 absl::StatusOr<int64_t> CheckImage(const ImageView& image, const Limits& limits);
 
-// Whether precomputing takes a moment, or may take many seconds.
-enum class TemplateSize { kSmall, kLarge };
+// The room to keep for a request whose size nothing tells: enough for a raw 4K frame.
+int64_t GuessMessageBytes(const Limits& limits);
 
-absl::StatusOr<TemplateSize> CheckTemplate(const TemplateSource& source, const Limits& limits);
+struct TemplateCost {
+  // Whether precomputing may take many seconds.
+  bool large = false;
+  // Upper estimates of the memory while it waits, and while it is computed.
+  int64_t source_bytes = 0;
+  int64_t peak_bytes = 0;
+};
+
+absl::StatusOr<TemplateCost> CheckTemplate(const TemplateSource& source, const Limits& limits);
 
 }  // namespace lamina::server

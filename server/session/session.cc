@@ -6,12 +6,14 @@
 
 namespace lamina::server {
 
-Session::Session(v1::Session description, std::string fingerprint,
-                 std::shared_ptr<const SurfaceTemplate> surface, std::unique_ptr<Tracker> tracker)
-    : description_(std::move(description)),
-      fingerprint_(std::move(fingerprint)),
-      surface_(std::move(surface)),
-      tracker_(std::move(tracker)) {}
+Session::Session(Parts parts)
+    : description_(std::move(parts.description)),
+      fingerprint_(std::move(parts.fingerprint)),
+      surface_(std::move(parts.surface)),
+      tracker_(std::move(parts.tracker)),
+      lane_(std::make_shared<Scheduler::Lane>(std::move(parts.caller))),
+      hold_(std::move(parts.hold)),
+      frame_bytes_(parts.first_frame_bytes) {}
 
 Session::~Session() = default;
 

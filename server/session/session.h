@@ -10,7 +10,7 @@
 #include <string>
 #include <tuple>
 
-#include "lamina/server/schedule/scheduler.h"
+#include "lamina/server/memory/memory_budget.h"
 #include "lamina/v1/service.pb.h"
 
 namespace lamina {
@@ -43,9 +43,18 @@ class SessionStream {
 // Thread-safe.
 class Session {
  public:
-  // `fingerprint` stands for everything the session was created from.
-  Session(v1::Session description, std::string fingerprint,
-          std::shared_ptr<const SurfaceTemplate> surface, std::unique_ptr<Tracker> tracker);
+  struct Parts {
+    std::string caller;
+    v1::Session description;
+    // Stands for everything the session was created from.
+    std::string fingerprint;
+    std::shared_ptr<const SurfaceTemplate> surface;
+    std::unique_ptr<Tracker> tracker;
+    int64_t first_frame_bytes;
+    std::unique_ptr<MemoryBudget::Hold> hold;
+  };
+
+  explicit Session(Parts parts);
   ~Session();
 
   v1::Session Describe() const;
@@ -59,6 +68,9 @@ class Session {
 
   // Unary calls that wait on the lane.
   std::atomic<int>& waiting_calls() { return waiting_calls_; }
+
+  // How large its next frame is likely to be: as the last.
+  std::atomic<int64_t>& frame_bytes() { return frame_bytes_; }
 
   // Restarts the time to expiry.
   void Touch() { last_active_ = Clock::now(); }
@@ -74,7 +86,9 @@ class Session {
   const std::string fingerprint_;
   const std::shared_ptr<const SurfaceTemplate> surface_;
   const std::unique_ptr<Tracker> tracker_;
-  const std::shared_ptr<Scheduler::Lane> lane_ = std::make_shared<Scheduler::Lane>();
+  const std::shared_ptr<Scheduler::Lane> lane_;
+  const std::unique_ptr<MemoryBudget::Hold> hold_;
+  std::atomic<int64_t> frame_bytes_;
   std::atomic<Clock::time_point> last_active_ = Clock::now();
   std::atomic<bool> working_ = false;
   std::atomic<int> waiting_calls_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lamina/core/geometry/checkpoint.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/core/track/surface_template.h"
 #include "lamina/server/observe/log.h"
@@ -12,24 +13,26 @@ namespace lamina::server {
 namespace {
 
 // Enough for clients that come back. More would make memory grow with every new template.
-constexpr size_t kMaxUnusedTemplates = 16;
+constexpr int kMaxUnusedTemplates = 16;
 
 }  // namespace
 
-TemplateCache::TemplateCache(const Limits& limits, Metrics& metrics)
-    : limits_(limits), metrics_(metrics) {}
+TemplateCache::TemplateCache(const Limits& limits, MemoryBudget& memory, Metrics& metrics)
+    : limits_(limits), memory_(memory), metrics_(metrics) {}
 
 TemplateCache::~TemplateCache() {
+  stopping_ = true;
   small_builder_.Stop();
   large_builder_.Stop();
   for (auto& [hash, entry] : entries_) entry.stop_training.request_stop();
 }
 
-void TemplateCache::Get(const std::string& hash, TemplateSize size, Build build, Callback done) {
+void TemplateCache::Get(const std::string& hash, const TemplateCost& cost, Build build,
+                        Waiter waiter) {
   std::unique_lock lock(mutex_);
   const auto answer = [&](const absl::StatusOr<Handle>& result) {
     lock.unlock();
-    done(result);
+    waiter.done(result);
   };
   if (const auto entry = entries_.find(hash); entry != entries_.end()) {
     metrics_.template_hits.Increment();
@@ -37,17 +40,21 @@ void TemplateCache::Get(const std::string& hash, TemplateSize size, Build build,
   }
   if (const auto waiting = pending_.find(hash); waiting != pending_.end()) {
     metrics_.template_hits.Increment();
-    return waiting->second.push_back(std::move(done));
+    return waiting->second.push_back(std::move(waiter));
   }
   absl::Status room = CheckLimit("templates waiting to be computed", std::ssize(pending_) + 1,
                                  limits_.max_pending_templates, "--max-pending-templates");
   room.Update(CheckRoom(1));
+  auto hold = std::make_shared<MemoryBudget::Hold>(memory_, MemoryUse::kPrecomputation);
+  if (room.ok()) room = Claim(*hold, cost.source_bytes, "a template that waits to be computed");
   if (!room.ok()) return answer(room);
   metrics_.template_misses.Increment();
-  pending_[hash].push_back(std::move(done));
-  (size == TemplateSize::kSmall ? small_builder_ : large_builder_)
+  pending_[hash].push_back(std::move(waiter));
+  (cost.large ? large_builder_ : small_builder_)
       .Post(std::make_shared<Scheduler::Lane>(),
-            [this, hash, build = std::move(build)] { Precompute(hash, build); });
+            [this, hash, cost, hold, build = std::move(build)] {
+              Precompute(hash, build, cost.peak_bytes, *hold);
+            });
 }
 
 void TemplateCache::EvictUnusedSince(Clock::time_point cutoff) {
@@ -59,7 +66,31 @@ void TemplateCache::EvictUnusedSince(Clock::time_point cutoff) {
   }
 }
 
-void TemplateCache::Precompute(const std::string& hash, const Build& build) {
+void TemplateCache::Precompute(const std::string& hash, const Build& build, int64_t peak_bytes,
+                               MemoryBudget::Hold& hold) {
+  std::unique_lock lock(mutex_);
+  const absl::Status room = Claim(hold, peak_bytes, "computing this template");
+  absl::StatusOr<Handle> result =
+      room.ok() ? absl::CancelledError("nobody waits for the template") : room;
+  // Somebody may ask for it just as it is abandoned.
+  while (absl::IsCancelled(result.status()) && IsWanted(hash)) {
+    lock.unlock();
+    result = BuildWhileWanted(hash, build);
+    lock.lock();
+  }
+  hold.Set(0);
+  if (result.ok()) result = Insert(hash, *result);
+  const std::vector<Waiter> waiters = std::move(pending_.extract(hash).mapped());
+  lock.unlock();
+  for (const Waiter& waiter : waiters) waiter.done(result);
+}
+
+absl::StatusOr<TemplateCache::Handle> TemplateCache::BuildWhileWanted(const std::string& hash,
+                                                                      const Build& build) {
+  const CheckpointScope scope([&] {
+    const std::lock_guard lock(mutex_);
+    if (!IsWanted(hash)) throw Abandoned();
+  });
   const Clock::time_point start = Clock::now();
   absl::StatusOr<Handle> result = Guarded(build);
   if (result.ok()) {
@@ -71,11 +102,32 @@ void TemplateCache::Precompute(const std::string& hash, const Build& build) {
          {"bytes", static_cast<int64_t>((*result)->MemoryBytes())},
          {"seconds", seconds}});
   }
-  std::unique_lock lock(mutex_);
-  if (result.ok()) result = Insert(hash, *result);
-  const std::vector<Callback> waiting = std::move(pending_.extract(hash).mapped());
-  lock.unlock();
-  for (const Callback& done : waiting) done(result);
+  return result;
+}
+
+bool TemplateCache::IsWanted(const std::string& hash) const {
+  const std::vector<Waiter>& waiters = pending_.at(hash);
+  return !stopping_ && std::any_of(waiters.begin(), waiters.end(),
+                                   [](const Waiter& waiter) { return waiter.wanted(); });
+}
+
+bool TemplateCache::EvictOldestUnused() {
+  auto oldest = entries_.end();
+  for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
+    if (!entry->second.handle.expired()) continue;
+    if (oldest == entries_.end() || entry->second.last_used < oldest->second.last_used)
+      oldest = entry;
+  }
+  if (oldest == entries_.end()) return false;
+  Evict(oldest);
+  return true;
+}
+
+absl::Status TemplateCache::Claim(MemoryBudget::Hold& hold, int64_t bytes, const char* what) {
+  while (true) {
+    absl::Status status = hold.Grow(bytes, what);
+    if (status.ok() || !EvictOldestUnused()) return status;
+  }
 }
 
 absl::Status TemplateCache::CheckRoom(int64_t bytes) const {
@@ -90,17 +142,18 @@ absl::StatusOr<TemplateCache::Handle> TemplateCache::Insert(const std::string& h
                                                             const Handle& surface) {
   const auto bytes = static_cast<int64_t>(surface->MemoryBytes());
   LAMINA_RETURN_IF_ERROR(CheckRoom(bytes));
+  auto hold = std::make_unique<MemoryBudget::Hold>(memory_, MemoryUse::kTemplates);
+  LAMINA_RETURN_IF_ERROR(Claim(*hold, bytes, "this template"));
   bytes_ += bytes;
-  std::multimap<Clock::time_point, Entries::iterator> unused;
-  for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
-    if (entry->second.handle.expired()) unused.emplace(entry->second.last_used, entry);
-  }
-  while (!unused.empty() &&
-         (bytes_ > limits_.max_template_bytes || unused.size() >= kMaxUnusedTemplates)) {
-    Evict(unused.extract(unused.begin()).mapped());
+  const auto unused = [&] {
+    return std::count_if(entries_.begin(), entries_.end(),
+                         [](const auto& entry) { return entry.second.handle.expired(); });
+  };
+  while ((bytes_ > limits_.max_template_bytes || unused() >= kMaxUnusedTemplates) &&
+         EvictOldestUnused()) {
   }
 
-  Entry& entry = entries_[hash] = {.surface = surface, .bytes = bytes};
+  Entry& entry = entries_[hash] = {.surface = surface, .hold = std::move(hold), .bytes = bytes};
   metrics_.templates.Increment();
   metrics_.template_bytes.Set(static_cast<double>(bytes_));
   trainer_.Post(std::make_shared<Scheduler::Lane>(),

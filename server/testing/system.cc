@@ -113,6 +113,11 @@ void Process::Signal(int signal) const {
   if (!exit_code_) kill(pid_, signal);
 }
 
+double Process::PeakMebibytes() const {
+  const std::string status = ReadText("/proc/" + std::to_string(pid_) + "/status");
+  return std::stod(status.substr(status.find("VmHWM:") + 6)) / 1024;
+}
+
 int Process::Wait() {
   if (!exit_code_) {
     int status = 0;

@@ -47,6 +47,8 @@ class Process {
   ~Process();
 
   void Signal(int signal) const;
+  // The most memory that it has had resident.
+  double PeakMebibytes() const;
   // The exit code, or 128 plus the signal that ended it.
   int Wait();
   // Standard output and error so far.
