@@ -25,6 +25,7 @@ pkg_check_modules(spng REQUIRED QUIET IMPORTED_TARGET spng)
 include(${CMAKE_CURRENT_LIST_DIR}/lamina-core.cmake)
 
 if(lamina_client_FOUND)
+  find_dependency(OpenSSL)
   find_dependency(Protobuf MODULE)
   find_dependency(gRPC CONFIG)
   include(${CMAKE_CURRENT_LIST_DIR}/lamina-client.cmake)

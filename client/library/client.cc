@@ -1,7 +1,5 @@
 #include "lamina/client/library/client.h"
 
-#include <thread>
-
 #include "lamina/client/library/encode_frame.h"
 #include "lamina/client/library/outage.h"
 #include "lamina/client/library/session_link.h"
@@ -33,17 +31,19 @@ std::unique_ptr<Stream> Session::OpenStream(ResultCallback on_result,
 
 absl::StatusOr<v1::FrameResult> Session::Process(v1::Frame frame) const {
   LAMINA_ASSIGN_OR_RETURN(const grpc::ByteBuffer request, EncodeFrame(std::move(frame), false));
-  const Connection& connection = link_->connection();
-  Outage outage(connection.options().resume_timeout_seconds);
+  LAMINA_RETURN_IF_ERROR(link_->CheckSize(request));
+  Outage outage = link_->NewOutage();
   v1::ProcessFrameResponse response;
   for (bool resuming = false;; resuming = true) {
     absl::Status status =
-        resuming ? link_->Create(*link_->NewContext()).status() : absl::OkStatus();
-    if (status.ok())
-      status = connection.Call(*link_->NewContext(), "ProcessFrame", request, response);
+        resuming ? link_->Create(*link_->NewContext(), outage).status() : absl::OkStatus();
+    if (status.ok()) {
+      status = link_->Call(*link_->NewContext(), "ProcessFrame", request, response, outage);
+    }
     if (status.ok()) return std::move(*response.mutable_result());
-    LAMINA_ASSIGN_OR_RETURN(const auto pause, outage.After(status));
-    std::this_thread::sleep_for(pause);
+    status = link_->PauseAfter(status, outage);
+    if (absl::IsUnavailable(status)) link_->GiveUp();
+    LAMINA_RETURN_IF_ERROR(status);
   }
 }
 

@@ -40,8 +40,12 @@ struct ClientOptions {
   std::string token = {};
   // How long Client::CreateSession tries to reach the server.
   double connect_timeout_seconds = 5;
-  // How long a session tries to resume before it gives up; 0 turns resumption off.
+  // How long a session tries to resume, or waits for a server that has fallen silent, before it
+  // gives up; 0 turns resumption off. A server that is only slow is waited for.
   double resume_timeout_seconds = 30;
+  // Asked ten times a second, from any thread, while the server is waited for. True ends the wait
+  // with CANCELLED.
+  std::function<bool()> interrupted = nullptr;
 };
 
 struct StreamOptions {

@@ -1,5 +1,9 @@
 #include "lamina/client/library/client.h"
 
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <atomic>
 #include <future>
 #include <latch>
@@ -130,6 +134,37 @@ TEST_F(ClientTest, GivesUpOnAServerThatStaysAway) {
   EXPECT_THAT(stream->Finish(), Fails(kUnavailable, "gave up after 0.1 s"));
   EXPECT_THAT(Connect({.connect_timeout_seconds = 0.1}).CreateSession(SheetRequest()),
               Fails(kUnavailable, "cannot reach a server at " + options_.listen));
+}
+
+// A port whose connections the kernel accepts, and nobody reads.
+class SilentPort {
+ public:
+  SilentPort() {
+    sockaddr_in address{};
+    address.sin_family = AF_INET;
+    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    address.sin_port = htons(port_);
+    EXPECT_EQ(bind(socket_, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
+    listen(socket_, 8);
+  }
+  ~SilentPort() { close(socket_); }
+
+  std::string address() const { return Loopback(port_); }
+
+ private:
+  const int port_ = FreePort();
+  const int socket_ = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+};
+
+TEST_F(ClientTest, GivesUpOnASilentPortOrWhenInterrupted) {
+  const SilentPort port;
+  options_.listen = port.address();
+  EXPECT_THAT(Connect({.connect_timeout_seconds = 1}).CreateSession(SheetRequest()),
+              Fails(kUnavailable, "gave up after 1 s: the server does not answer"));
+  EXPECT_THAT(
+      Connect({.connect_timeout_seconds = 3600, .interrupted = [&] { return ++count_ > 3; }})
+          .CreateSession(SheetRequest()),
+      Fails(kCancelled, "interrupted"));
 }
 
 TEST_F(ClientTest, DoesNotFightForASessionThatWasTakenOver) {

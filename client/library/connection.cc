@@ -2,12 +2,8 @@
 
 #include <absl/strings/match.h>
 #include <grpcpp/create_channel.h>
-#include <grpcpp/security/credentials.h>
 
-#include <cerrno>
-#include <fstream>
-#include <sstream>
-
+#include "lamina/client/library/credentials.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/proto/convert/wire.h"
 
@@ -16,33 +12,12 @@ namespace {
 
 constexpr const char* kServicePath = "/lamina.v1.ReconstructionService/";
 
-// An empty path gives an empty text.
-absl::StatusOr<std::string> ReadPemFile(const std::string& path) {
-  if (path.empty()) return "";
-  const std::ifstream file(path);
-  if (!file) return absl::ErrnoToStatus(errno, absl::StrCat("cannot read '", path, "'"));
-  std::ostringstream text;
-  text << file.rdbuf();
-  if (!absl::StrContains(text.str(), "-----BEGIN ")) {
-    return InvalidArgument("'", path, "' is not a PEM file");
-  }
-  return text.str();
-}
-
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> LoadChannelCredentials(
-    const ClientOptions& options) {
-  if (options.tls_cert.empty() != options.tls_key.empty()) {
-    return InvalidArgument("a client certificate and its key must be given together");
-  }
-  if (!options.tls && options.tls_ca.empty() && options.tls_cert.empty() &&
-      options.tls_server_name.empty()) {
-    return grpc::InsecureChannelCredentials();
-  }
-  grpc::SslCredentialsOptions tls;
-  LAMINA_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadPemFile(options.tls_ca));
-  LAMINA_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadPemFile(options.tls_cert));
-  LAMINA_ASSIGN_OR_RETURN(tls.pem_private_key, ReadPemFile(options.tls_key));
-  return grpc::SslCredentials(tls);
+// In TLS 1.3 a server refuses a client only after the handshake, by closing the connection.
+const char* HintForClosedConnection(const ClientOptions& options) {
+  if (!UsesTls(options)) return " (if the server uses TLS, so must the client)";
+  return options.tls_cert.empty()
+             ? " (the server may ask for a client certificate, and none is given)"
+             : " (the server may not trust the client certificate)";
 }
 
 }  // namespace
@@ -57,22 +32,10 @@ std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& s
   return context;
 }
 
-absl::Status Connection::Call(grpc::ClientContext& context, const char* method,
-                              const grpc::ByteBuffer& request,
-                              google::protobuf::MessageLite& response) const {
-  grpc::CompletionQueue events;
-  const std::string path = absl::StrCat(kServicePath, method);
-  const auto call = stub_.PrepareUnaryCall(&context, path, request, &events);
-  grpc::ByteBuffer bytes;
-  grpc::Status status;
-  call->StartCall();
-  call->Finish(&bytes, &status, &status);
-  events.Shutdown();
-  void* tag = nullptr;
-  for (bool ok = false; events.Next(&tag, &ok);) {
-  }
-  LAMINA_RETURN_IF_ERROR(CallStatus(status));
-  return Parse(bytes, response);
+std::unique_ptr<grpc::GenericClientAsyncResponseReader> Connection::PrepareCall(
+    grpc::ClientContext& context, const char* method, const grpc::ByteBuffer& request,
+    grpc::CompletionQueue& events) const {
+  return stub_.PrepareUnaryCall(&context, absl::StrCat(kServicePath, method), request, &events);
 }
 
 std::unique_ptr<grpc::GenericClientAsyncReaderWriter> Connection::PrepareStream(
@@ -102,11 +65,21 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& 
   return grpc::CreateCustomChannel(options.address, credentials, arguments);
 }
 
-absl::Status CallStatus(const grpc::Status& status) {
-  if (status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
-      absl::StrContains(status.error_message(), "larger than max")) {
+absl::Status Connection::Explain(const grpc::Status& status) const {
+  const absl::Status plain = FromGrpc(status);
+  const auto says = [&](const char* text) { return absl::StrContains(plain.message(), text); };
+  if (absl::IsResourceExhausted(plain) && says("larger than max")) {
     return absl::ResourceExhaustedError(status.error_message() +
                                         " (the server's --max-message-bytes)");
+  }
+  // gRPC picks any call when its buffers are full, so the fault may be another client's.
+  if (absl::IsResourceExhausted(plain) && (says("RST_STREAM") || says("Buffers full"))) {
+    return absl::UnavailableError(
+        "the server had no room for the request (its --max-message-bytes or --max-memory)");
+  }
+  if (absl::IsUnavailable(plain) &&
+      (says("Socket closed") || says("reset by peer") || says("Broken pipe"))) {
+    return absl::UnavailableError(status.error_message() + HintForClosedConnection(options_));
   }
   return FromGrpc(status);
 }

@@ -21,12 +21,16 @@ class Connection {
   // For one call, with the session's id and the token.
   std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session_id) const;
 
-  // A blocking unary call of a method of the service, such as "GetSession".
-  absl::Status Call(grpc::ClientContext& context, const char* method,
-                    const grpc::ByteBuffer& request, google::protobuf::MessageLite& response) const;
+  // Of a unary method of the service, such as "GetSession".
+  std::unique_ptr<grpc::GenericClientAsyncResponseReader> PrepareCall(
+      grpc::ClientContext& context, const char* method, const grpc::ByteBuffer& request,
+      grpc::CompletionQueue& events) const;
 
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> PrepareStream(
       grpc::ClientContext& context, grpc::CompletionQueue& events) const;
+
+  // The status of a call, with a hint where gRPC's own message names no remedy.
+  absl::Status Explain(const grpc::Status& status) const;
 
  private:
   mutable grpc::GenericStub stub_;
@@ -34,8 +38,5 @@ class Connection {
 };
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& options);
-
-// The status of a call, with a hint where gRPC's own message names no remedy.
-absl::Status CallStatus(const grpc::Status& status);
 
 }  // namespace lamina::client

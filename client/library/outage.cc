@@ -6,33 +6,40 @@
 #include <random>
 
 namespace lamina::client {
-namespace {
 
-// A proxy that loses its replica resets the stream, which gRPC reports as any of the last three.
-bool MayPass(const absl::Status& failure) {
-  return absl::IsUnavailable(failure) || absl::IsNotFound(failure) || absl::IsCancelled(failure) ||
-         absl::IsInternal(failure) || absl::IsUnknown(failure);
+bool LooksLikeReset(const absl::Status& failure) {
+  return absl::IsCancelled(failure) || absl::IsInternal(failure) || absl::IsUnknown(failure);
 }
 
-}  // namespace
-
-absl::StatusOr<std::chrono::duration<double>> Outage::After(const absl::Status& failure) {
-  using Duration = std::chrono::duration<double>;
-  if (!MayPass(failure) || !(timeout_ > Duration::zero())) return failure;
-  const auto now = std::chrono::steady_clock::now();
+absl::Status Outage::PauseAfter(const absl::Status& failure,
+                                const std::function<bool(Duration)>& sleep) {
+  const auto interruption = [] {
+    return absl::CancelledError("interrupted before the server had answered");
+  };
+  if (interrupted()) return interruption();
+  const bool may_pass =
+      absl::IsUnavailable(failure) || absl::IsNotFound(failure) || LooksLikeReset(failure);
+  if (!may_pass || !retries()) return failure;
   if (!start_) {
-    start_ = now;
-    return Duration::zero();
+    start_ = Clock::now();
+    return absl::OkStatus();
   }
-  const Duration lasted = now - *start_;
+  const Duration lasted = Clock::now() - *start_;
   if (lasted >= timeout_) {
-    return absl::Status(failure.code(), absl::StrCat("gave up after ", timeout_.count(),
-                                                     " s: ", failure.message()));
+    return {failure.code(),
+            absl::StrCat("gave up after ", timeout_.count(), " s: ", failure.message())};
   }
   // Pauses grow with the outage. The jitter keeps a replica's clients from returning all at once.
   std::random_device random;
   const double jitter = std::uniform_real_distribution(0.5, 1.0)(random);
-  return std::clamp(lasted / 2, Duration(0.02), Duration(1)) * jitter;
+  Duration left = std::clamp(lasted / 2, Duration(0.02), Duration(1)) * jitter;
+  for (left = std::min(left, timeout_ - lasted); left > Duration::zero(); left -= kGlance) {
+    if (sleep(std::min<Duration>(left, kGlance))) break;
+    if (interrupted()) return interruption();
+  }
+  return absl::OkStatus();
 }
+
+void Outage::BeganBy(Clock::time_point time) { start_ = std::min(start_.value_or(time), time); }
 
 }  // namespace lamina::client

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "lamina/client/library/encode_frame.h"
-#include "lamina/client/library/outage.h"
+#include "lamina/client/library/watchdog.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/proto/convert/wire.h"
 
@@ -31,20 +31,19 @@ absl::StatusOr<std::shared_ptr<SessionLink>> SessionLink::Open(
   }
   LAMINA_RETURN_IF_ERROR(CheckMessageSize(request.ByteSizeLong()));
   std::shared_ptr<SessionLink> link(new SessionLink(std::move(connection), request));
-  Outage outage(options.connect_timeout_seconds);
+  Outage outage(options.connect_timeout_seconds, options.interrupted);
   while (true) {
-    absl::StatusOr<v1::Session> created = link->Create(*link->NewContext());
+    absl::StatusOr<v1::Session> created = link->Create(*link->NewContext(), outage);
     if (created.ok()) {
       link->info_ = *std::move(created);
       return link;
     }
-    const auto pause = outage.After(created.status());
-    if (absl::IsUnavailable(pause.status())) {
-      return absl::UnavailableError(absl::StrCat("cannot reach a server at ", options.address, ": ",
-                                                 pause.status().message()));
+    const absl::Status failure = link->PauseAfter(created.status(), outage);
+    if (absl::IsUnavailable(failure)) {
+      return absl::UnavailableError(
+          absl::StrCat("cannot reach a server at ", options.address, ": ", failure.message()));
     }
-    LAMINA_RETURN_IF_ERROR(pause.status());
-    std::this_thread::sleep_for(*pause);
+    LAMINA_RETURN_IF_ERROR(failure);
   }
 }
 
@@ -55,17 +54,77 @@ SessionLink::SessionLink(std::shared_ptr<const Connection> connection,
 SessionLink::~SessionLink() {
   if (info_.id().empty()) return;
   const auto context = NewContext();
-  context->set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(2));
+  Outage outage(0, connection_->options().interrupted);
+  context->set_deadline(std::chrono::system_clock::now() +
+                        std::chrono::milliseconds(given_up_ ? 200 : 2'000));
   v1::DeleteSessionResponse response;
   // If this fails, the session expires.
-  connection_->Call(*context, "DeleteSession", Serialize(v1::DeleteSessionRequest()), response)
+  Call(*context, "DeleteSession", Serialize(v1::DeleteSessionRequest()), response, outage)
       .IgnoreError();
 }
 
-absl::StatusOr<v1::Session> SessionLink::Create(grpc::ClientContext& context) const {
+Outage SessionLink::NewOutage() const {
+  const ClientOptions& options = connection_->options();
+  return {options.resume_timeout_seconds, options.interrupted};
+}
+
+absl::Status SessionLink::CheckSize(const grpc::ByteBuffer& request) const {
+  const size_t limit = max_message_bytes_;
+  if (limit == 0 || request.Length() <= limit) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("bytes of the frame: ", request.Length(),
+                                                   ", but the limit is ", limit,
+                                                   " (the server's --max-message-bytes)"));
+}
+
+absl::StatusOr<v1::Session> SessionLink::Create(grpc::ClientContext& context,
+                                                Outage& outage) const {
   v1::CreateSessionResponse response;
-  LAMINA_RETURN_IF_ERROR(connection_->Call(context, "CreateSession", request_, response));
+  LAMINA_RETURN_IF_ERROR(Call(context, "CreateSession", request_, response, outage));
+  max_message_bytes_ = response.session().max_message_bytes();
   return response.session();
+}
+
+absl::Status SessionLink::Call(grpc::ClientContext& context, const char* method,
+                               const grpc::ByteBuffer& request,
+                               google::protobuf::MessageLite& response, Outage& outage) const {
+  Watchdog watchdog(*connection_, id_, /*session_exists=*/&request != &request_, context, outage);
+  const auto call = connection_->PrepareCall(context, method, request, watchdog.events());
+  grpc::ByteBuffer bytes;
+  grpc::Status status;
+  call->StartCall();
+  call->Finish(&bytes, &status, &status);
+  watchdog.Next([] { return true; });
+  LAMINA_RETURN_IF_ERROR(watchdog.Verdict(status));
+  return Parse(bytes, response);
+}
+
+absl::Status SessionLink::Uncover(const absl::Status& failure, const char* method,
+                                  Outage& outage) const {
+  if (!LooksLikeReset(failure) || outage.interrupted()) return failure;
+  const auto context = NewContext();
+  context->set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(1));
+  v1::DeleteSessionResponse ignored;
+  absl::Status answer = Call(*context, method, Serialize(v1::GetSessionRequest()), ignored, outage);
+  return absl::IsResourceExhausted(answer) || absl::IsUnauthenticated(answer) ? answer : failure;
+}
+
+void SessionLink::SleepWhileConnecting(Duration time) const {
+  const auto end =
+      std::chrono::system_clock::now() + std::chrono::ceil<std::chrono::microseconds>(time);
+  const auto context = NewContext();
+  context->set_deadline(end);
+  context->set_wait_for_ready(true);
+  Outage none(0, nullptr);
+  v1::GetSessionResponse ignored;
+  Call(*context, "GetSession", Serialize(v1::GetSessionRequest()), ignored, none).IgnoreError();
+  std::this_thread::sleep_until(end);
+}
+
+absl::Status SessionLink::PauseAfter(const absl::Status& failure, Outage& outage) const {
+  return outage.PauseAfter(Uncover(failure, "GetSession", outage), [this](Duration step) {
+    SleepWhileConnecting(step);
+    return false;
+  });
 }
 
 }  // namespace lamina::client

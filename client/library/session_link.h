@@ -1,10 +1,12 @@
 // What a client keeps of a session: enough to create it again.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <string>
 
 #include "lamina/client/library/connection.h"
+#include "lamina/client/library/outage.h"
 
 namespace lamina::client {
 
@@ -21,8 +23,31 @@ class SessionLink {
   const v1::Session& info() const { return info_; }
   std::unique_ptr<grpc::ClientContext> NewContext() const { return connection_->NewContext(id_); }
 
+  const std::string& id() const { return id_; }
+  // One that lasts for resume_timeout_seconds.
+  Outage NewOutage() const;
+
+  // Refuses a request that the server would, whose reason a proxy might lose.
+  absl::Status CheckSize(const grpc::ByteBuffer& request) const;
+
   // One attempt. It changes nothing on a server that has the session.
-  absl::StatusOr<v1::Session> Create(grpc::ClientContext& context) const;
+  absl::StatusOr<v1::Session> Create(grpc::ClientContext& context, Outage& outage) const;
+  // One attempt at a unary method, under a watchdog.
+  absl::Status Call(grpc::ClientContext& context, const char* method,
+                    const grpc::ByteBuffer& request, google::protobuf::MessageLite& response,
+                    Outage& outage) const;
+
+  // A proxy turns a refusal in mid-upload into a reset. An empty request to `method` gets its
+  // reason. Returns that, or else `failure`.
+  absl::Status Uncover(const absl::Status& failure, const char* method, Outage& outage) const;
+
+  // Without a call that waits for it, gRPC works on a new connection only every 5 s.
+  void SleepWhileConnecting(Duration time) const;
+  // Outage::PauseAfter, for a unary call.
+  absl::Status PauseAfter(const absl::Status& failure, Outage& outage) const;
+
+  // Notes that the server is not worth waiting for again.
+  void GiveUp() const { given_up_ = true; }
 
  private:
   SessionLink(std::shared_ptr<const Connection> connection,
@@ -32,6 +57,8 @@ class SessionLink {
   const std::string id_;
   const grpc::ByteBuffer request_;
   v1::Session info_;
+  mutable std::atomic<int> max_message_bytes_ = 0;
+  mutable std::atomic<bool> given_up_ = false;
 };
 
 }  // namespace lamina::client

@@ -11,6 +11,7 @@
 #include "lamina/client/library/encode_frame.h"
 #include "lamina/client/library/outage.h"
 #include "lamina/client/library/session_link.h"
+#include "lamina/client/library/watchdog.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/proto/convert/wire.h"
 
@@ -24,7 +25,7 @@ class Stream::Pump {
       : link_(std::move(link)),
         on_result_(std::move(on_result)),
         options_(options),
-        outage_(link_->connection().options().resume_timeout_seconds),
+        outage_(link_->NewOutage()),
         thread_([this] { Run(); }) {}
 
   ~Pump() {
@@ -78,14 +79,25 @@ class Stream::Pump {
       // With nothing to send there is no call, so an idle stream lets its session expire in peace.
       changed_.wait(lock, [&] { return !failure_.ok() || closed_ || !unanswered_.empty(); });
       if (!failure_.ok() || unanswered_.empty()) break;
+      admitted_ = false;
       absl::Status status = resuming ? CreateSessionAgain(lock) : absl::OkStatus();
       if (status.ok() && failure_.ok()) status = RunCall(lock);
       if (closed_ && unanswered_.empty()) break;
+      if (failure_.ok() && !admitted_) {
+        lock.unlock();
+        status = link_->Uncover(status, "StreamFrames", outage_);
+        lock.lock();
+      }
       if (status.ok()) status = absl::UnavailableError("the server ended the stream early");
-      const auto pause = outage_.After(status);
-      if (!pause.ok()) Fail(pause.status());
+      const absl::Status failure = outage_.PauseAfter(status, [&](Duration step) {
+        lock.unlock();
+        link_->SleepWhileConnecting(step);
+        lock.lock();
+        return !failure_.ok();
+      });
+      if (absl::IsUnavailable(failure)) link_->GiveUp();
+      if (!failure.ok()) Fail(failure);
       if (unanswered_.empty()) outage_.End();
-      if (pause.ok()) changed_.wait_for(lock, *pause, [&] { return !failure_.ok(); });
     }
     ended_ = true;
     changed_.notify_all();
@@ -94,7 +106,7 @@ class Stream::Pump {
   absl::Status CreateSessionAgain(Lock& lock) {
     context_ = link_->NewContext();
     lock.unlock();
-    absl::Status status = link_->Create(*context_).status();
+    absl::Status status = link_->Create(*context_, outage_).status();
     lock.lock();
     resumptions_ += status.ok();
     return status;
@@ -102,9 +114,14 @@ class Stream::Pump {
 
   // Returns when the call has ended and none of its operations is pending.
   absl::Status RunCall(Lock& lock) {
-    grpc::CompletionQueue events;
     context_ = link_->NewContext();
-    const auto call = link_->connection().PrepareStream(*context_, events);
+    Watchdog watchdog(link_->connection(), link_->id(), /*session_exists=*/true, *context_,
+                      outage_);
+    const std::function<bool()> waiting = [this] {
+      const std::lock_guard relock(mutex_);
+      return closed_ || !unanswered_.empty();
+    };
+    const auto call = link_->connection().PrepareStream(*context_, watchdog.events());
     grpc::ByteBuffer incoming;
     grpc::Status status;
     // An operation's tag is the address of what it fills or frees.
@@ -113,11 +130,9 @@ class Stream::Pump {
     writing_ = true;
     call->StartCall(&writing_);
     call->Read(&incoming, &incoming);
-    void* tag = nullptr;
-    bool ok = false;
     for (bool finished = false; !finished || writing_;) {
       lock.unlock();
-      events.Next(&tag, &ok);
+      const auto [tag, ok] = watchdog.Next(waiting);
       lock.lock();
       if (!ok) call_ = nullptr;
       if (tag == &writing_) {
@@ -127,13 +142,13 @@ class Stream::Pump {
         finished = true;
       } else if (ok) {
         Deliver(incoming, lock);
+        watchdog.Heard();
         call->Read(&incoming, &incoming);
       } else {
         call->Finish(&status, &status);
       }
     }
-    events.Shutdown();
-    return CallStatus(status);
+    return oversize_.ok() ? watchdog.Verdict(status) : oversize_;
   }
 
   void Deliver(grpc::ByteBuffer& bytes, Lock& lock) {
@@ -145,6 +160,7 @@ class Stream::Pump {
     if (!failure_.ok()) return;
     unanswered_.pop_front();
     --written_;
+    admitted_ = true;
     outage_.End();
     lock.unlock();
     changed_.notify_all();
@@ -155,10 +171,13 @@ class Stream::Pump {
   // These two need the mutex.
   void WriteNext() {
     if (call_ == nullptr || writing_) return;
-    if (written_ < unanswered_.size()) {
+    const bool more = written_ < unanswered_.size();
+    // The frames before one that is too large are still answered.
+    if (more) oversize_ = link_->CheckSize(unanswered_[written_].bytes);
+    if (more && oversize_.ok()) {
       writing_ = true;
       call_->Write(unanswered_[written_++].bytes, &writing_);
-    } else if (closed_) {
+    } else if (more || closed_) {
       writing_ = true;
       std::exchange(call_, nullptr)->WritesDone(&writing_);
     }
@@ -187,6 +206,8 @@ class Stream::Pump {
   grpc::GenericClientAsyncReaderWriter* call_ = nullptr;
   size_t written_ = 0;  // How many of unanswered_ it has been given.
   bool writing_ = false;
+  bool admitted_ = false;  // It has had a result.
+  absl::Status oversize_;
 
   std::thread thread_;
 };

@@ -1,7 +1,9 @@
 #include "lamina/client/cli/shell/connection.h"
 
+#include <chrono>
 #include <cstdlib>
 
+#include "lamina/client/cli/shell/console.h"
 #include "lamina/client/formats/text/text.h"
 
 namespace lamina::cli {
@@ -22,13 +24,20 @@ absl::StatusOr<std::string> FindToken(const std::string& file) {
   return std::string(words.back());
 }
 
+// After Ctrl-C, the frames in flight have a second for their answers.
+bool OutOfPatience() {
+  if (!Interrupted()) return false;
+  static const auto noticed = std::chrono::steady_clock::now();
+  return std::chrono::steady_clock::now() - noticed >= std::chrono::seconds(1);
+}
+
 }  // namespace
 
 absl::StatusOr<client::Client> Connect(const ConnectionArguments& arguments,
                                        const EmbeddedService& embedded) {
   if (arguments.server.empty()) {
     LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<grpc::Channel> channel, embedded());
-    return client::Client::OnChannel(std::move(channel));
+    return client::Client::OnChannel(std::move(channel), {.interrupted = OutOfPatience});
   }
   LAMINA_ASSIGN_OR_RETURN(const std::string token, FindToken(arguments.token_file));
   return client::Client::Connect({.address = arguments.server,
@@ -39,7 +48,8 @@ absl::StatusOr<client::Client> Connect(const ConnectionArguments& arguments,
                                   .tls_server_name = arguments.tls_server_name,
                                   .token = token,
                                   .connect_timeout_seconds = arguments.connect_timeout_seconds,
-                                  .resume_timeout_seconds = arguments.resume_timeout_seconds});
+                                  .resume_timeout_seconds = arguments.resume_timeout_seconds,
+                                  .interrupted = OutOfPatience});
 }
 
 }  // namespace lamina::cli
