@@ -4,6 +4,7 @@
 #include <csignal>
 #include <list>
 
+#include "lamina/server/testing/raw_client.h"
 #include "lamina/server/testing/server_test_base.h"
 #include "name_server.h"
 
@@ -64,7 +65,8 @@ class FailoverTest : public ::testing::Test {
     replicas_[i] = std::make_unique<Process>(
         std::vector<std::string>{LAMINA_SERVER_PROGRAM, "--workers", "1", "--listen",
                                  Host(i) + ":" + std::to_string(grpc_port_), "--metrics-listen",
-                                 Host(i) + ":" + std::to_string(ready_port_)});
+                                 Host(i) + ":" + std::to_string(ready_port_)},
+        settings_);
   }
 
   double ReplicaMetric(int replica, const std::string& series) const {
@@ -80,10 +82,21 @@ class FailoverTest : public ::testing::Test {
     });
   }
 
-  client::Client Connect() const {
-    return client::Client::Connect(
-               {.address = Loopback(proxy_port_), .connect_timeout_seconds = 60})
-        .value();
+  bool MetricOfProxyBecomes(const std::string& name, size_t value) const {
+    return Eventually(
+        [&] { return ReadMetric(stats_port_, name + "{proxy=\"replicas\"}") == value; });
+  }
+
+  client::Client Connect(client::ClientOptions options = {}) const {
+    options.address = Loopback(proxy_port_);
+    options.connect_timeout_seconds = 60;
+    return client::Client::Connect(options).value();
+  }
+
+  void RestartWith(const std::vector<std::string>& settings) {
+    settings_ = settings;
+    for (auto& replica : replicas_) replica.reset();
+    SetUp();
   }
 
   // Adds cameras until the replica has one.
@@ -105,6 +118,7 @@ class FailoverTest : public ::testing::Test {
     return resumed;
   }
 
+  std::vector<std::string> settings_;
   const int grpc_port_ = FreePort();
   const int ready_port_ = FreePort();
   const int proxy_port_ = FreePort();
@@ -131,6 +145,48 @@ TEST_F(FailoverTest, AKilledReplicaLosesNoFrameAndMovesOnlyItsOwnSessions) {
   ExpectProgress();
   EXPECT_TRUE(ProxySees(kReplicas - 1));
   EXPECT_EQ(StopCameras(), affected);
+}
+
+TEST_F(FailoverTest, AFrozenReplicaLosesItsSessionsToTheOthers) {
+  Occupy(0);
+  Occupy(1);
+  replicas_[1]->Signal(SIGSTOP);
+  ExpectProgress();
+  EXPECT_TRUE(MetricOfProxyBecomes("haproxy_backend_current_sessions", cameras_.size()));
+  EXPECT_GE(StopCameras(), 1);
+}
+
+TEST_F(FailoverTest, AClientGivesUpOnASilentProxy) {
+  const client::Session session =
+      Connect({.resume_timeout_seconds = 1}).CreateSession(SheetRequest()).value();
+  const auto stream = session.OpenStream(nullptr);
+  proxy_.Signal(SIGSTOP);
+  ASSERT_THAT(stream->Send(MatchesFrame(0)), IsOk());
+  EXPECT_THAT(stream->Finish(),
+              Fails(absl::StatusCode::kUnavailable, "after 1 s: the server does not answer"));
+}
+
+// With a client that cannot resume, and so would lose frames.
+TEST_F(FailoverTest, ADrainingReplicaKeepsItsStreams) {
+  RestartWith({"LAMINA_DRAIN_DELAY=600"});
+  RawClient client(Loopback(proxy_port_), "a");
+  ASSERT_TRUE(Eventually([&] { return client.Create(SheetRequest()).ok(); }));
+  RawStream stream = client.Stream();
+  ASSERT_THAT(stream.RoundTrip(MatchesFrame(0)), IsRightAnswerTo(0));
+  for (const auto& replica : replicas_) replica->Signal(SIGTERM);
+  ASSERT_TRUE(ProxySees(0));
+  EXPECT_THAT(client.Get(), Fails(absl::StatusCode::kUnavailable, "no replica is ready"));
+  EXPECT_THAT(stream.RoundTrip(MatchesFrame(1)), IsRightAnswerTo(1));
+}
+
+TEST_F(FailoverTest, ARefusalInMidUploadKeepsItsReason) {
+  const TempFolder folder;
+  RestartWith({"LAMINA_TOKEN_FILE=" + folder.Write("tokens", "secret")});
+  const v1::CreateSessionRequest large = PhotoRequest(1920, 640);
+  for (int i = 0; i < 5; ++i) {
+    EXPECT_THAT(Connect({.token = "wrong"}).CreateSession(large),
+                Fails(absl::StatusCode::kUnauthenticated, "not known"));
+  }
 }
 
 TEST_F(FailoverTest, RestartingTheReplicasInTurnLosesNoFrame) {

@@ -39,7 +39,6 @@ spec:
             - name: LAMINA_WORKERS
               valueFrom:
                 resourceFieldRef: {resource: requests.cpu}
-            - {name: LAMINA_MAX_TEMPLATE_BYTES, value: 1536MiB}
             - {name: LAMINA_DRAIN_DELAY, value: "3"}
             - {name: LAMINA_SHUTDOWN_TIMEOUT, value: "10"}
           ports:
@@ -53,6 +52,7 @@ spec:
             timeoutSeconds: 5
           resources:
             requests: {cpu: "2", memory: 4Gi}
+            # The server takes its memory budget from this.
             limits: {memory: 4Gi}
           securityContext:
             allowPrivilegeEscalation: false

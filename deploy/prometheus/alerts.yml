@@ -9,11 +9,18 @@ groups:
           summary: No replica is ready.
 
       - alert: LaminaReplicaDown
-        expr: up{job="lamina"} == 0
+        # One that leaves DNS has no `up`. It counts if it was last seen ready, not draining, and
+        # there are fewer replicas than is usual.
+        expr: >
+          up{job="lamina"} == 0
+          or on (instance) (
+            (last_over_time(lamina_ready[15m]) == 1 unless on (instance) up{job="lamina"})
+            and on () (count(up{job="lamina"}) or vector(0))
+              < quantile_over_time(0.5, count(up{job="lamina"})[30m:1m]))
         for: 2m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} does not answer scrapes."
+          summary: "{{ $labels.instance }} does not answer scrapes, or has vanished."
 
       - alert: LaminaRestarting
         expr: changes(process_start_time_seconds{job="lamina"}[15m]) > 2

@@ -37,3 +37,29 @@ tests:
       - expr: count(count by (alertname) (ALERTS{alertstate="firing"}))
         eval_time: 20m
         exp_samples: [{labels: "{}", value: 8}]
+
+  - name: vanished, beside one that drained and one that stays
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lamina",instance="stays"}', values: 1x40}
+      - {series: 'lamina_ready{job="lamina",instance="stays"}', values: 1x40}
+      - {series: 'up{job="lamina",instance="vanished"}', values: 1x30 stale}
+      - {series: 'lamina_ready{job="lamina",instance="vanished"}', values: 1x30 stale}
+      - {series: 'up{job="lamina",instance="drained"}', values: 1x30 stale}
+      - {series: 'lamina_ready{job="lamina",instance="drained"}', values: 1x29 0 stale}
+    alert_rule_test:
+      - alertname: LaminaReplicaDown
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {job: lamina, instance: vanished, severity: warning}
+            exp_annotations: {summary: "vanished does not answer scrapes, or has vanished."}
+
+  - name: replaced
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lamina",instance="old"}', values: 1x30 stale}
+      - {series: 'lamina_ready{job="lamina",instance="old"}', values: 1x30 stale}
+      - {series: 'up{job="lamina",instance="new"}', values: _x29 1x10}
+      - {series: 'lamina_ready{job="lamina",instance="new"}', values: _x29 1x10}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 35m, exp_samples: []}
