@@ -1,7 +1,7 @@
 """Client for Lamina, which recovers the 3D shape of a deforming surface from one camera."""
 
 from ._client import Client
-from ._connection import LaminaError
+from ._errors import LaminaError
 from ._frame import Frame, Matches
 from ._result import Result, Status, Visibility
 from ._session import Session

@@ -1,89 +1,139 @@
-"""Calls on behalf of one session, and when to try them again."""
+"""Calls on behalf of one session."""
 
-import random
 import secrets
 import time
-from typing import Any, Generator, Iterator
+from contextlib import closing, suppress
+from typing import Any, Generator
 
 import grpc  # type: ignore[import]
 
+from ._errors import RESETS, LaminaError, Outage
+from ._inbox import Inbox
 from ._messages import message_class
+from ._outbox import Outbox
+from ._watchdog import GLANCE, Watchdog
 
 _SERVICE = "/lamina.v1.ReconstructionService/"
-# The last three are how a proxy that has lost its replica shows.
-_MAY_PASS = ("NOT_FOUND", "UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN")
-
-
-class LaminaError(Exception):
-    """A call failed. `code` is the name of its gRPC status, such as "INVALID_ARGUMENT"."""
-
-    def __init__(self, code: str, message: str) -> None:
-        super().__init__(code, message)
-        self.code = code
-        self.message = message
-
-    def __str__(self) -> str:
-        return f"{self.code}: {self.message}"
-
-
-class Backoff:
-    """Waits between tries, for at most `seconds` from the first failure."""
-
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
-        self.reset()
-
-    def reset(self) -> None:
-        self._deadline: float | None = None
-        self._pause = 0.0
-
-    def wait_or_raise(self, error: LaminaError) -> None:
-        if self._deadline is None:
-            self._deadline = time.monotonic() + self._seconds
-        left = self._deadline - time.monotonic()
-        if error.code not in _MAY_PASS or left <= 0:
-            raise error
-        # The jitter keeps a replica's clients from returning all at once.
-        time.sleep(min(self._pause * random.uniform(0.5, 1), left))
-        self._pause = min(2 * self._pause + 0.02, 1)
+_REFUSALS = ("RESOURCE_EXHAUSTED", "UNAUTHENTICATED")
 
 
 class Connection:
     """Requests are passed serialised, so that one that is sent again is not built again."""
 
-    def __init__(self, channel: Any, token: str | None, create_request: bytes) -> None:
+    def __init__(self, channel: Any, token: str | None, create_request: bytes,
+                 hint_if_closed: str) -> None:
         self.session_id = secrets.token_hex(16)
         self._channel = channel
         self._create_request = create_request
+        self._hint_if_closed = hint_if_closed
+        self._max_message_bytes = 0
         self._metadata = [("x-lamina-session", self.session_id)]
         if token is not None:
             self._metadata.append(("authorization", f"Bearer {token}"))
 
-    def call(self, method: str, request: bytes, timeout: float | None = None) -> Any:
-        stub = self._channel.unary_unary(
-            _SERVICE + method, response_deserializer=message_class(f"{method}Response").FromString)
-        try:
-            return stub(request, metadata=self._metadata, timeout=timeout)
-        except grpc.RpcError as error:
-            raise LaminaError(error.code().name, error.details()) from None
+    def check_size(self, request: bytes) -> bytes:
+        """Refuses a request that the server would, whose reason a proxy might lose."""
+        if 0 < self._max_message_bytes < len(request):
+            raise LaminaError(
+                "RESOURCE_EXHAUSTED", f"bytes of the frame: {len(request)}, but the limit is "
+                f"{self._max_message_bytes} (the server's --max-message-bytes)")
+        return request
 
-    def create_session(self, backoff: Backoff) -> Any:
+    def call(self, method: str, request: bytes, outage: Outage) -> Any:
+        call = self._start(method, request)
+        with closing(self._watch(call, outage, method != "CreateSession")) as watchdog:
+            while True:
+                try:
+                    return call.result(GLANCE)
+                except grpc.FutureTimeoutError:
+                    watchdog.glance()
+                except (grpc.RpcError, grpc.FutureCancelledError):
+                    error = watchdog.verdict(self._error_of(call))
+                    raise self._uncover(error, "GetSession") from None
+
+    def create_session(self, outage: Outage) -> Any:
         while True:
             try:
-                return self.call("CreateSession", self._create_request).session
+                session = self.call("CreateSession", self._create_request, outage).session
             except LaminaError as error:
-                backoff.wait_or_raise(error)
+                self.wait(outage.pause_after(error))
+            else:
+                self._max_message_bytes = session.max_message_bytes
+                return session
 
-    def stream(self, requests: Iterator[bytes]) -> Generator[Any, None, None]:
+    def delete_session(self, timeout: float) -> None:
+        # gRPC raises ValueError if the client was closed first.
+        with suppress(ValueError):
+            self._send_empty("DeleteSession", timeout)
+
+    def stream(self, outbox: Outbox, outage: Outage, live: bool) -> Generator[Any, None, None]:
         """Yields FrameResult messages. Closing the generator cancels the call."""
         stub = self._channel.stream_stream(
             _SERVICE + "StreamFrames",
             response_deserializer=message_class("StreamFramesResponse").FromString)
-        call = stub(requests, metadata=self._metadata)
+        call = stub(outbox.replay(), metadata=self._metadata)
+        with closing(self._watch(call, outage, True)) as watchdog:
+            inbox = Inbox(call, outbox, live)
+            admitted = False
+            while not inbox.ended:
+                if (result := inbox.take(GLANCE)) is not None:
+                    admitted = True
+                    outage.end()
+                    yield result
+                    watchdog.heard()
+                elif outbox.awaits_answer():
+                    watchdog.glance()
+                else:
+                    watchdog.heard()
+            if call.code() != grpc.StatusCode.OK:
+                error = watchdog.verdict(self._error_of(call))
+                raise error if admitted else self._uncover(error, "StreamFrames")
+
+    def wait(self, seconds: float) -> None:
+        """Without a call that waits for it, gRPC works on a new connection only every 5 s."""
+        end = time.monotonic() + seconds
+        self._send_empty("GetSession", seconds, wait_for_ready=True)
+        time.sleep(max(0, end - time.monotonic()))
+
+    def _uncover(self, error: LaminaError, method: str) -> LaminaError:
+        """A proxy turns a refusal in mid-upload into a reset. An empty request gets the reason."""
+        if error.code not in RESETS:
+            return error
+        answer = self._send_empty(method, timeout=1)
+        return answer if answer and answer.code in _REFUSALS else error
+
+    def _send_empty(self, method: str, timeout: float,
+                    wait_for_ready: bool = False) -> LaminaError | None:
         try:
-            for response in call:
-                yield response.result
-        except grpc.RpcError as error:
-            raise LaminaError(error.code().name, error.details()) from None
-        finally:
-            call.cancel()
+            self._channel.unary_unary(_SERVICE + method)(
+                b"", metadata=self._metadata, timeout=timeout, wait_for_ready=wait_for_ready)
+        except grpc.RpcError as call:
+            return self._error_of(call)
+        return None
+
+    def _start(self, method: str, request: bytes, timeout: float | None = None) -> Any:
+        stub = self._channel.unary_unary(
+            _SERVICE + method, response_deserializer=message_class(f"{method}Response").FromString)
+        return stub.future(request, metadata=self._metadata, timeout=timeout)
+
+    def _watch(self, call: Any, outage: Outage, session_exists: bool) -> Watchdog:
+        return Watchdog(call, lambda timeout: self._start("GetSession", b"", timeout), outage,
+                        session_exists)
+
+    def _error_of(self, call: Any) -> LaminaError:
+        """With a hint where gRPC's own message names no remedy."""
+        code, message = call.code().name, call.details() or ""
+
+        def says(*texts: str) -> bool:
+            return any(text in message for text in texts)
+
+        if code == "RESOURCE_EXHAUSTED" and says("larger than max"):
+            message += " (the server's --max-message-bytes)"
+        elif code == "RESOURCE_EXHAUSTED" and says("RST_STREAM", "Buffers full"):
+            # gRPC picks any call when its buffers are full, so the fault may be another client's.
+            code = "UNAVAILABLE"
+            message = ("the server had no room for the request "
+                       "(its --max-message-bytes or --max-memory)")
+        elif code == "UNAVAILABLE" and says("Socket closed", "reset by peer", "Broken pipe"):
+            message += f" ({self._hint_if_closed})"
+        return LaminaError(code, message)

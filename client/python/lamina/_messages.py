@@ -13,6 +13,8 @@ from google.protobuf import (  # type: ignore[import]
 )
 from numpy.typing import ArrayLike, NDArray
 
+from ._orientation import upright
+
 # The bytes of a JPEG or PNG file, or uint8 pixels of shape (height, width) or (height, width, 3).
 Image = bytes | NDArray[np.uint8]
 
@@ -67,8 +69,10 @@ def _plain(value: Any) -> Any:
 
 def fill_image(message: Any, image: Image, bgr: bool) -> None:
     if isinstance(image, (bytes, bytearray, memoryview)):
-        message.data = bytes(image)
-        return
+        if (turned := upright(bytes(image))) is None:
+            message.data = bytes(image)
+            return
+        image = turned
     if not isinstance(image, np.ndarray):
         raise TypeError(f"an image is a file's bytes or an array, not {type(image).__name__}")
     if image.dtype != np.uint8 or image.ndim < 2 or image.shape[2:] not in ((), (1,), (3,), (4,)):

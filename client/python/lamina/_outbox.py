@@ -15,6 +15,7 @@ class Outbox:
         self._call = 0  # Counts up to end the iterator of an earlier call.
         self._exhausted = False
         self._closed = False
+        self._paused = False
         self._source_error: BaseException | None = None
         threading.Thread(target=self._draw, args=(requests, capacity), daemon=True).start()
 
@@ -24,7 +25,8 @@ class Outbox:
                 with self._changed:
                     self._unanswered.append(request)
                     self._changed.notify_all()
-                    self._changed.wait_for(lambda: self._closed or len(self._unanswered) < capacity)
+                    self._changed.wait_for(lambda: self._closed or (
+                        len(self._unanswered) < capacity and not self._paused))
                     if self._closed:
                         return
         except BaseException as error:
@@ -41,6 +43,16 @@ class Outbox:
             if not self._unanswered and self._source_error is not None:
                 raise self._source_error
             return bool(self._unanswered)
+
+    def awaits_answer(self) -> bool:
+        """Whether the server owes a result, or the end of the call."""
+        with self._changed:
+            return bool(self._unanswered) or self._exhausted
+
+    def pause(self, paused: bool) -> None:
+        with self._changed:
+            self._paused = paused
+            self._changed.notify_all()
 
     def replay(self) -> Iterator[bytes]:
         """The requests for a new call: the unanswered ones, and then those to come."""

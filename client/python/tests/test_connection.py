@@ -8,6 +8,7 @@ import pytest
 
 import lamina
 from flat_scene import CAMERA, SHEET, error_mm, matches
+from processes import eventually
 
 
 def test_restarts_mid_stream_lose_and_repeat_nothing(server, client):
@@ -66,6 +67,28 @@ def test_a_stream_reads_only_a_little_ahead_and_can_be_left(client):
         session.process(matches(0))
 
 
+def test_a_slow_reader_of_a_live_stream_gets_drops_and_the_newest_mesh(server, client):
+    camera = queue.Queue()
+
+    def processed():
+        return server.metric("lamina_frame_latency_seconds_count")
+
+    with client.session(SHEET, CAMERA) as session:
+        results = session.stream(iter(camera.get, None), live=True, max_in_flight=2)
+        camera.put(matches(0))
+        assert next(results).found
+        # The reader is away for more frames than may be in flight.
+        for frame in range(1, 7):
+            camera.put(lamina.Frame(matches(frame), timestamp=frame / 30))
+            eventually(lambda: processed() == frame + 1)
+        time.sleep(0.5)
+        camera.put(None)
+        *missed, newest = results
+    assert [(result.id, result.timestamp, result.status) for result in missed] == [
+        (frame, frame / 30, lamina.Status.DROPPED) for frame in range(1, 6)]
+    assert error_mm(newest, 6) < 2
+
+
 def test_closing_a_session_frees_its_place(start_server):
     with lamina.Client(start_server("--max-sessions", 1).address) as client:
         with client.session(SHEET, CAMERA):
@@ -102,5 +125,9 @@ def test_mutual_tls_and_token(start_server, tmp_path):
     assert found() == [True]
     with pytest.raises(lamina.LaminaError, match="UNAUTHENTICATED"):
         found(token="wrong")
-    with pytest.raises(lamina.LaminaError, match="UNAVAILABLE"):
+    with pytest.raises(lamina.LaminaError, match="UNAVAILABLE.*ask for a client certificate"):
         found(tls_cert=None, tls_key=None, connect_timeout=0.2)
+    subprocess.run(["openssl", "ecparam", "-name", "P-256", "-genkey", "-out", tmp_path / "other"],
+                   check=True, capture_output=True)
+    with pytest.raises(ValueError, match="other' is not the key of the certificate"):
+        found(tls_key=tmp_path / "other")

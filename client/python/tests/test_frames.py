@@ -1,10 +1,13 @@
 import dataclasses
+import io
+import warnings
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import lamina
-from flat_scene import CAMERA, SHEET, error_mm, image, matches, offset, project
+from flat_scene import CAMERA, PICTURE, SHEET, error_mm, image, matches, offset, project
 from lamina._messages import message_class
 from lamina._result import read_result
 
@@ -25,6 +28,35 @@ def test_every_layout_of_an_image_gives_the_shape(client):
     assert results[0].status is lamina.Status.DETECTED
     assert results[4].status is lamina.Status.TRACKED
     assert max(error_mm(result, frame) for frame, result in enumerate(results)) < 4
+
+
+@pytest.mark.parametrize("orientation, stored", [
+    (2, np.fliplr), (3, lambda pixels: np.rot90(pixels, 2)), (6, np.rot90)])
+def test_a_jpeg_is_turned_as_its_exif_says(client, orientation, stored):
+    def jpeg(pixels):
+        exif, file = Image.Exif(), io.BytesIO()
+        exif[0x0112] = orientation
+        Image.fromarray(stored(pixels)).save(file, "JPEG", quality=95, exif=exif)
+        return file.getvalue()
+
+    with client.session(SHEET, CAMERA) as session:
+        assert error_mm(session.process(jpeg(image(0))), 0) < 4
+    with client.session(lamina.Surface.sheet(297, 210, jpeg(PICTURE)), CAMERA) as session:
+        assert error_mm(session.process(image(0)), 0) < 4
+
+
+def test_timestamps_that_are_not_in_seconds_get_a_warning_if_they_undo_smoothing(client):
+    def play(step, smoothing):
+        with client.session(SHEET, CAMERA, {"tracking": {"smoothing": smoothing}}) as session:
+            list(session.stream(lamina.Frame(matches(i), timestamp=i * step) for i in range(4)))
+
+    for step in (33.3, 33.3e6):
+        with pytest.warns(RuntimeWarning, match="must be in seconds"):
+            play(step, 0.5)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        play(1 / 30, 0.5)
+        play(33.3, 0)
 
 
 def test_a_posed_photo_from_another_camera_serves_as_the_appearance(client):
