@@ -10,9 +10,12 @@
 #include <thread>
 
 #include "lamina/client/library/connection.h"
+#include "lamina/client/library/encode_frame.h"
 #include "lamina/client/loadtest/recorder.h"
 #include "lamina/server/server.h"
+#include "lamina/server/testing/flood.h"
 #include "lamina/server/testing/raw_client.h"
+#include "lamina/server/testing/requests.h"
 #include "lamina/server/testing/system.h"
 
 namespace lamina::loadtest {
@@ -20,10 +23,12 @@ namespace {
 
 class ServerProcess {
  public:
-  explicit ServerProcess(const std::string& idle_timeout = "300")
+  explicit ServerProcess(const std::string& idle_timeout = "300",
+                         const std::vector<std::string>& settings = {})
       : process_({LAMINA_SERVER_PROGRAM, "--workers", "2", "--listen", address_, "--metrics-listen",
                   testing::Loopback(http_port_), "--idle-timeout", idle_timeout, "--log-level",
-                  "warning"}) {
+                  "warning"},
+                 settings) {
     if (!testing::Eventually([&] { return testing::Fetch(http_port_, "/readyz").has_value(); })) {
       throw std::runtime_error("the server did not start: " + process_.Output());
     }
@@ -33,6 +38,7 @@ class ServerProcess {
   const std::string& address() const { return address_; }
   double Metric(const std::string& series) const { return testing::ReadMetric(http_port_, series); }
   double Megabytes() const { return Metric("process_resident_memory_bytes") / 1e6; }
+  double PeakMebibytes() const { return process_.PeakMebibytes(); }
 
   LoadReport Load(const Workload& workload, const LoadOptions& options) const {
     return RunLoad([this] { return Connect(); }, workload, options).value();
@@ -184,6 +190,54 @@ class Bench {
     Row("1,000 idle sessions on it add (MB)", added, "< 100", added < 100);
   }
 
+  // Each stream writes as fast as it may, and all share one copy of the frame.
+  void Memory() {
+    constexpr int kStreams = 200;
+    constexpr int kFrames = 5;
+    const ServerProcess server("300", {"LAMINA_MAX_MEMORY=2GiB"});
+    const v1::CreateSessionRequest request = testing::PhotoRequest(640, 3840);
+    const grpc::ByteBuffer frame =
+        client::EncodeFrame(testing::EnlargedFrame(0, 3840, testing::Encoding::kRgb), false)
+            .value();
+    const auto connect = [&] { return client::OpenChannel({.address = server.address()}).value(); };
+    for (int i = 0; i < kStreams; ++i)
+      testing::RawClient(connect(), absl::StrCat(i)).Create(request).value();
+    std::vector<std::future<int>> streams(kStreams);
+    for (int i = 0; i < kStreams; ++i) {
+      streams[i] = std::async(std::launch::async, testing::Flood, connect(), absl::StrCat(i), frame,
+                              kFrames);
+    }
+    int meshes = 0;
+    for (std::future<int>& stream : streams) meshes += stream.get();
+    AtMost("200 lossless raw 4K streams: frames lost", kStreams * kFrames - meshes, 0);
+    AtMost("200 lossless raw 4K streams: peak (MiB)", server.PeakMebibytes(), 2048);
+  }
+
+  // The stream's frames are served while new sessions, each on its own connection, send slow ones.
+  void Fairness() {
+    const ServerProcess server;
+    server.WarmUp(video_);
+    v1::CreateSessionRequest request = testing::SheetRequest(1000);
+    request.mutable_surface()->mutable_model()->set_control_count(400);
+    const v1::Frame slow = testing::MatchesFrame(0, 100'000, 1000);
+    std::atomic<double> slowest = 0;
+    std::vector<std::jthread> greedy(6);
+    for (std::jthread& thread : greedy) {
+      thread = std::jthread([&](const std::stop_token& stop) {
+        while (!stop.stop_requested()) {
+          const auto result = server.Connect().CreateSession(request).value().Process(slow);
+          slowest = std::max(slowest.load(), result.value().seconds().total());
+        }
+      });
+    }
+    const LoadReport report = server.Load(video_, {.seconds = seconds, .warmup_seconds = 3});
+    greedy.clear();
+    Note("beside 6 slow new sessions: their slowest (s)", slowest);
+    Note("beside 6 slow new sessions: dropped (%)", 100.0 * report.dropped / report.sent);
+    AtMost("beside 6 slow new sessions: p99 (ms)", report.latency_ms.p99, 100);
+    Note("beside 6 slow new sessions: longest wait (ms)", report.latency_ms.max);
+  }
+
  private:
   bool Visit(const ServerProcess& server, int number) const {
     const Workload& workload = number % 4 == 0 ? video_ : matches_;
@@ -240,9 +294,10 @@ int RunBench(int argc, char** argv) {
   const std::map<std::string, void (Bench::*)()> checks = {
       {"round-trip", &Bench::RoundTrip}, {"workers", &Bench::Workers},
       {"streams", &Bench::SixStreams},   {"overload", &Bench::Overload},
-      {"idle", &Bench::IdleSessions},    {"churn", &Bench::Churn}};
-  std::vector<std::string> chosen = {"round-trip", "workers", "streams",
-                                     "overload",   "idle",    "churn"};
+      {"idle", &Bench::IdleSessions},    {"churn", &Bench::Churn},
+      {"memory", &Bench::Memory},        {"fairness", &Bench::Fairness}};
+  std::vector<std::string> chosen = {"round-trip", "workers", "streams",  "overload",
+                                     "idle",       "memory",  "fairness", "churn"};
   Bench bench;
   CLI::App app("Measures the service against its targets.", "bench-service");
   app.add_option("checks", chosen, "Which to run; all if none is named")
