@@ -33,7 +33,7 @@ endforeach()
 foreach(header
     client/library/client.h proto/convert/convert.h
     core/geometry/camera.h core/geometry/mesh.h core/geometry/status.h
-    core/model/model_options.h core/solve/solve_options.h
+    core/calibrate/camera_estimate.h core/model/model_options.h core/solve/solve_options.h
     core/track/correspondence.h core/track/frame_result.h core/track/surface_template.h
     core/track/tracker.h core/track/workspace.h core/find/stage_seconds.h
     core/vision/appearance_source.h core/vision/detector_kind.h core/vision/image.h)

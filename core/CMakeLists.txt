@@ -6,7 +6,8 @@ pkg_check_modules(jpeg REQUIRED IMPORTED_TARGET libjpeg)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 
-foreach(folder geometry remesh vision model solve decode appearance detect align outline shading prepare find track)
+foreach(folder geometry remesh vision model solve calibrate decode appearance detect align outline
+               shading prepare find track)
   add_subdirectory(${folder})
 endforeach()
 

@@ -10,8 +10,8 @@ namespace lamina {
 namespace {
 
 // Whether the patch shows its front, at an angle at which the frame still resolves it.
-bool FacesCamera(const Patch& patch, const PatchWarp& warp) {
-  const float area = warp.slope.determinant() * (patch.mirrored ? -1 : 1);
+bool FacesCamera(const Patch& patch, const PatchWarp& warp, bool mirrored) {
+  const float area = warp.slope.determinant() * (patch.mirrored != mirrored ? -1 : 1);
   return area > thresholds::patch::kLeastAspect * warp.slope.squaredNorm();
 }
 
@@ -49,7 +49,7 @@ struct PatchMatcher {
       pixels[k] = pixels[0] + pixels_per_ray * (anchors[k].head<2>() / anchors[k].z() - ray);
     }
     const PatchWarp warp = PatchWarp::Through(pixels);
-    if (!FacesCamera(patch, warp) || !warp.FitsIn(image.pixels)) return;
+    if (!FacesCamera(patch, warp, settings.mirrored) || !warp.FitsIn(image.pixels)) return;
 
     ++matches.in_view;
     const MeshPoint& point = patch.anchors[0];

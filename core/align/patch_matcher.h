@@ -36,6 +36,7 @@ struct MatchSettings {
   float exposure = 0;
   // Whether the fold patches are tried too, where the shape bends tightly.
   bool near_folds = false;
+  bool mirrored = false;  // Whether the frame shows the picture as a mirror would.
 };
 
 // Leaves out patches that face away, of which the surface hides a part, or that reach out of the

@@ -19,8 +19,9 @@ constexpr MatchSettings kGuideSettings{.most_patches = 150, .precision = 0.3F};
 }  // namespace
 
 PatchSearch::PatchSearch(const SurfaceModel& model, std::span<const PatchLevel> levels,
-                         const Camera& camera, FramePyramid& frame, const Positions& vertices)
-    : model_(model), levels_(levels), camera_(camera), frame_(frame) {
+                         const Camera& camera, FramePyramid& frame, bool mirrored,
+                         const Positions& vertices)
+    : model_(model), levels_(levels), camera_(camera), frame_(frame), mirrored_(mirrored) {
   const Eigen::Vector3d center = vertices.rowwise().mean().cast<double>();
   const Eigen::Matrix2d pixels_per_ray = camera.PixelJacobian(center.hnormalized());
   rays_per_unit_ = 1 / center.z();
@@ -48,7 +49,8 @@ absl::Status PatchSearch::Decode(const Positions& vertices) const {
   return frame_.Decode(options);
 }
 
-void PatchSearch::Match(int level, const Positions& vertices, const MatchSettings& settings) {
+void PatchSearch::Match(int level, const Positions& vertices, MatchSettings settings) {
+  settings.mirrored = mirrored_;
   const GreyImage& image = frame_.OctaveFor(SpacingPx(level) / kLeastSpacingPx);
   MatchPatches(model_, levels_[level], vertices, depths_, camera_, image, settings, matches_);
 }
@@ -85,8 +87,8 @@ void PatchSearch::AllowForModelError() {
   }
 }
 
-const PatchMatches& PatchSearch::Run(int octaves, const Positions* last_vertices, bool near_folds,
-                                     Positions& vertices) {
+PatchMatches& PatchSearch::Run(int octaves, const Positions* last_vertices, bool near_folds,
+                               Positions& vertices) {
   depths_.Draw(model_, vertices);
   const int coarsest = std::min<int>(finest_ + octaves * kLevelsPerOctave, levels_.size() - 1);
   for (int level = coarsest; level > finest_; level -= kLevelsPerOctave) {

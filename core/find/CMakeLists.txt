@@ -1,3 +1,3 @@
 lamina_library(find
   SOURCES folds.cc follower.cc frame_fitter.cc image_search.cc
-  PUBLIC lamina_prepare)
+  PUBLIC lamina_calibrate lamina_prepare)

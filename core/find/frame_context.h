@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include "lamina/core/calibrate/camera_estimate.h"
+#include "lamina/core/calibrate/shutter.h"
 #include "lamina/core/decode/frame_pyramid.h"
 #include "lamina/core/find/stage_seconds.h"
 #include "lamina/core/outline/outline_search.h"
@@ -26,9 +28,15 @@ struct FrameContext {
   FramePyramid& frame;
   ScaleSpace& scale_space;
   StageSeconds& seconds;
+  Handedness handedness;  // With mirrored frames, the camera is one that is SeenInMirror.
+  Shutter shutter;        // For a surface that has moved here from the frame before.
+
+  bool shows_mirror_image() const {
+    return handedness == Handedness::kMirroredFrames || handedness == Handedness::kMirroredPicture;
+  }
 };
 
-// A fit, and what it was fitted to.
+// A fit, and what it was fitted to, at the time of the image's middle.
 struct Sighted {
   Fit fit;
   std::vector<Observation> observations;
@@ -36,6 +44,7 @@ struct Sighted {
   ShadingMatches shading = {};
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
+  std::vector<int> sources = {};  // From correspondences: which one each observation is.
 
   // The patches and the points of the outline that are where the shape has them.
   int support() const { return fit.inliers.size() + outline.reached; }

@@ -19,20 +19,31 @@ void KeepAudit(Fit& audited, Fit& later) {
 FrameFitter::FrameFitter(const FrameContext& context, const Guess& guess)
     : context_(context),
       guess_(guess),
+      shutter_(guess.last != nullptr && !guess.jumped ? context.shutter : Shutter()),
       patches_(context.parts.model, context.parts.patch_levels, context.camera, context.frame,
-               guess.vertices),
+               context.shows_mirror_image(), guess.vertices),
       outline_(context.parts.model, context.parts.border, context.beliefs.border, context.camera,
-               context.frame) {}
+               context.frame, context.handedness == Handedness::kMirroredPicture) {}
 
 absl::Status FrameFitter::Decode() const {
   const Stopwatch stopwatch(context_.seconds.decode);
   return patches_.Decode(guess_.vertices);
 }
 
+Positions FrameFitter::AsSeen(Positions vertices) const {
+  shutter_.Thaw(vertices);
+  return vertices;
+}
+
 const PatchMatches& FrameFitter::FindPatches(int octaves, int level, Positions& vertices) {
   const Stopwatch stopwatch(context_.seconds.align);
   const bool moved = guess_.last != nullptr && !guess_.jumped;
-  return patches_.Run(octaves, moved ? &guess_.last->vertices : nullptr, level > 0, vertices);
+  shutter_.Thaw(vertices);
+  PatchMatches& matches =
+      patches_.Run(octaves, moved ? &guess_.last->vertices : nullptr, level > 0, vertices);
+  shutter_.Freeze(vertices);
+  shutter_.Freeze(matches.observations);
+  return matches;
 }
 
 OutlineMatches FrameFitter::FindOutline(const Positions& vertices, const DepthMap& depths,
@@ -40,14 +51,17 @@ OutlineMatches FrameFitter::FindOutline(const Positions& vertices, const DepthMa
   const Stopwatch stopwatch(context_.seconds.align);
   // The paper's method knows only points.
   if (context_.problem.options.method == SolveMethod::kPaper) return {};
-  return outline_.Run(vertices, depths, patches, learn);
+  OutlineMatches matches = outline_.Run(AsSeen(vertices), depths, patches, learn);
+  shutter_.Freeze(matches.observations);
+  return matches;
 }
 
 ShadingMatches FrameFitter::FindShading(const Positions& vertices, const DepthMap& depths,
                                         const PatchMatches& patches) const {
   const Stopwatch stopwatch(context_.seconds.align);
-  return ObserveShading(context_.parts.model, context_.parts.blank_spots, vertices, depths, patches,
-                        context_.camera, context_.frame.OctaveFor(1), context_.beliefs.light);
+  return ObserveShading(context_.parts.model, context_.parts.blank_spots, AsSeen(vertices), depths,
+                        patches, context_.camera, context_.frame.OctaveFor(1),
+                        context_.beliefs.light);
 }
 
 absl::StatusOr<Fit> FrameFitter::SolveWith(const PatchMatches& patches,
@@ -110,7 +124,7 @@ void FrameFitter::ReachOutline(const Shape* previous, AuditKind audit, Attempt& 
   if (!learn && !guess_.jumped && sighted.outline.unreached < kLeastUnreached) return;
   DepthMap depths;
   for (int round = 0;; ++round) {
-    depths.Draw(context_.parts.model, sighted.fit.vertices);
+    depths.Draw(context_.parts.model, AsSeen(sighted.fit.vertices));
     OutlineMatches outline = FindOutline(sighted.fit.vertices, depths, attempt.patches, learn);
     const bool progress =
         outline.reached >= sighted.outline.reached + (round == 0 ? 0 : kLeastUnreached / 2) ||

@@ -43,6 +43,7 @@ class FrameFitter {
 
  private:
   const PatchMatches& FindPatches(int octaves, int level, Positions& vertices);
+  Positions AsSeen(Positions vertices) const;
   OutlineMatches FindOutline(const Positions& vertices, const DepthMap& depths,
                              const PatchMatches& patches, bool learn) const;
   ShadingMatches FindShading(const Positions& vertices, const DepthMap& depths,
@@ -52,6 +53,7 @@ class FrameFitter {
 
   const FrameContext& context_;
   const Guess& guess_;
+  Shutter shutter_;
   PatchSearch patches_;
   OutlineSearch outline_;
 };

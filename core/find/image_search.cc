@@ -22,9 +22,12 @@ absl::StatusOr<std::vector<Observation>> DetectKeypoints(const FrameContext& con
   }
   const Stopwatch stopwatch(context.seconds.detect);
   const GreyImage& image = context.frame.OctaveFor(reduction);
+  cv::Mat1b mirrored;
+  if (context.shows_mirror_image()) cv::flip(image.pixels, mirrored, 1);
   std::vector<Observation> observations;
-  for (const DetectedMatch& match :
-       context.parts.detector->Detect(image.pixels, request, context.scale_space)) {
+  for (DetectedMatch match : context.parts.detector->Detect(
+           mirrored.empty() ? image.pixels : mirrored, request, context.scale_space)) {
+    if (!mirrored.empty()) match.pixel.x() = mirrored.cols - 1 - match.pixel.x();
     const std::optional<SurfacePoint> point = context.parts.clean.PointFromInput(match.point);
     if (!point) continue;
     if (auto observation = Observe(context.parts.ModelPointOf(*point), image.ToFull(match.pixel),

@@ -42,6 +42,12 @@ inline constexpr double kConvincingFactor = 1.05;
 // share falls below this part of the last frame's. It may move by so many periods in one frame.
 inline constexpr float kSlightDrop = 0.93F;
 inline constexpr int kMostTiles = 6;
+// Until a surface is found, other handednesses and focal lengths are tried unless this share is
+// reached: all in a first frame, and later one in every so many.
+inline constexpr float kConfirmingShare = 0.6F;
+inline constexpr int kFramesBetweenCameras = 3;
+// A shape is a curved template's mirror image if their reliefs are opposed with this correlation.
+inline constexpr float kMirrorLikeness = 0.7F;
 
 }  // namespace lamina::thresholds::frame
 

@@ -89,7 +89,7 @@ std::optional<Eigen::Vector2d> Camera::NormalizedFromPixel(const Eigen::Vector2d
   for (int iteration = 0; iteration < 50; ++iteration) {
     if (error.norm() < 1e-7) return point;
     const Eigen::Matrix2d jacobian = PixelJacobian(point);
-    if (!(jacobian.determinant() > 0)) return std::nullopt;
+    if (!(jacobian.determinant() * fx > 0)) return std::nullopt;
     Eigen::Vector2d step = -jacobian.inverse() * error;
     int halvings = 0;
     while (!((PixelFromNormalized(point + step) - pixel).norm() < error.norm())) {
@@ -100,6 +100,18 @@ std::optional<Eigen::Vector2d> Camera::NormalizedFromPixel(const Eigen::Vector2d
     error = PixelFromNormalized(point) - pixel;
   }
   return std::nullopt;
+}
+
+Camera SeenInMirror(Camera camera) {
+  camera.cx = LikelySize(camera).x() - 1 - camera.cx;
+  camera.fx = -camera.fx;
+  camera.skew = -camera.skew;
+  return camera;
+}
+
+Eigen::Array2d LikelySize(const Camera& camera) {
+  if (camera.width > 0) return {camera.width, camera.height};
+  return Eigen::Array2d(2 * camera.cx + 1, 2 * camera.cy + 1).max(1);
 }
 
 absl::Status ValidateCamera(const Camera& camera) {

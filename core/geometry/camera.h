@@ -47,6 +47,13 @@ struct Camera {
   }
 };
 
+// Takes the same rays to the pixels of the mirrored frame. Its fx is negative, so it is not valid.
+Camera SeenInMirror(Camera camera);
+
+// Width and height; for a camera that states none, those that have its principal point in the
+// middle.
+Eigen::Array2d LikelySize(const Camera& camera);
+
 absl::Status ValidateCamera(const Camera& camera);
 
 }  // namespace lamina

@@ -14,7 +14,7 @@ Eigen::Vector2f Projected(const Eigen::Vector3f& position, const Eigen::Vector3f
 }
 
 void AddBorder(const SurfaceModel& model, const Border& border, const Positions& vertices,
-               const DepthMap& depths, std::vector<OutlinePoint>& outline) {
+               const DepthMap& depths, bool other_side, std::vector<OutlinePoint>& outline) {
   constexpr float kLeastLength = 0.25F;  // Of a unit in the image: any less is seen end-on.
   for (int i = 0; i < std::ssize(border.points); ++i) {
     const BorderPoint& point = border.points[i];
@@ -28,7 +28,8 @@ void AddBorder(const SurfaceModel& model, const Border& border, const Positions&
     if (std::abs(width) < thresholds::outline::kLeastWidth) continue;
     using enum OutlinePoint::Side;
     outline.push_back({point.point, position.head<2>() / position.z(),
-                       std::copysign(1.0F, -width) * left, width > 0 ? kFront : kBack, i});
+                       std::copysign(1.0F, -width) * left,
+                       (width > 0) != other_side ? kFront : kBack, i});
   }
 }
 
@@ -74,9 +75,10 @@ void AddContours(const SurfaceModel& model, const Positions& vertices, const Dep
 }  // namespace
 
 std::vector<OutlinePoint> OutlineOf(const SurfaceModel& model, const Border& border,
-                                    const Positions& vertices, const DepthMap& depths) {
+                                    const Positions& vertices, const DepthMap& depths,
+                                    bool other_side) {
   std::vector<OutlinePoint> outline;
-  AddBorder(model, border, vertices, depths, outline);
+  AddBorder(model, border, vertices, depths, other_side, outline);
   AddContours(model, vertices, depths, outline);
   return outline;
 }

@@ -18,8 +18,10 @@ struct OutlinePoint {
   int border_index;         // -1 on an occluding contour.
 };
 
-// Leaves out what the surface hides itself. `depths` is drawn from `vertices`.
+// Leaves out what the surface hides itself. `depths` is drawn from `vertices`. With
+// `other_side`, the picture is on what the border takes for the back.
 std::vector<OutlinePoint> OutlineOf(const SurfaceModel& model, const Border& border,
-                                    const Positions& vertices, const DepthMap& depths);
+                                    const Positions& vertices, const DepthMap& depths,
+                                    bool other_side);
 
 }  // namespace lamina

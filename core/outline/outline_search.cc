@@ -116,7 +116,7 @@ OutlineMatches OutlineSearch::Run(const Positions& vertices, const DepthMap& dep
   }
   const float gain = patches.gain();
   std::vector<Crossing> crossings;
-  for (const OutlinePoint& point : OutlineOf(model_, border_, vertices, depths)) {
+  for (const OutlinePoint& point : OutlineOf(model_, border_, vertices, depths, other_side_)) {
     const Eigen::Vector3f rest = PositionOf(point.point, model_.faces, model_.rest);
     const float distance =
         std::sqrt(((found.col(0) - rest.x()).square() + (found.col(1) - rest.y()).square() +

@@ -26,10 +26,16 @@ struct OutlineMatches {
 
 class OutlineSearch {
  public:
-  // The frame must be decoded around the shapes. The arguments must outlive the search.
+  // The frame must be decoded around the shapes. The arguments must outlive the search. See
+  // OutlineOf for `other_side`.
   OutlineSearch(const SurfaceModel& model, const Border& border, const BorderBeliefs& beliefs,
-                const Camera& camera, FramePyramid& frame)
-      : model_(model), border_(border), beliefs_(beliefs), camera_(camera), frame_(frame) {}
+                const Camera& camera, FramePyramid& frame, bool other_side)
+      : model_(model),
+        border_(border),
+        beliefs_(beliefs),
+        camera_(camera),
+        frame_(frame),
+        other_side_(other_side) {}
 
   // `vertices` are in front of the camera, and `patches` were found near them. Close to a patch the
   // outline adds nothing to the fit; `learn` looks there all the same, for the beliefs.
@@ -42,6 +48,7 @@ class OutlineSearch {
   const BorderBeliefs& beliefs_;
   const Camera& camera_;
   FramePyramid& frame_;
+  bool other_side_;
 };
 
 }  // namespace lamina

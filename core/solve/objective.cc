@@ -119,6 +119,16 @@ float Objective::LeastDamping() const {
 
 bool Objective::Factor(float damping) { return linearization_.matrix.Factor(damping, factor_); }
 
+bool Objective::FactorAt(const Positions& controls, Positions& gradient) {
+  if (Cost(controls) == INFINITY) return false;
+  Linearize(gradient);
+  // As a prior, the least damping says that no vertex is off by much more than the surface's size.
+  for (float damping = 0.1F; damping < 1e12F; damping *= 4) {
+    if (Factor(damping)) return true;
+  }
+  return false;
+}
+
 void Objective::CurvatureGradient(const Positions& step, Positions& gradient) {
   ToPoints(step, point_step_);
   linearization_.by_points.setZero(3, point_step_.cols());

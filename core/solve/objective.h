@@ -37,6 +37,9 @@ class Objective {
   // Factors the last linearisation's matrix; false if that needs more damping.
   [[nodiscard]] bool Factor(float damping);
 
+  // Linearises at `controls`, and factors with as little damping as will do. False if none does.
+  [[nodiscard]] bool FactorAt(const Positions& controls, Positions& gradient);
+
   // Multiplies by the inverse of the factored matrix.
   void Solve(Positions& vector) { factor_.Solve(vector); }
   Positions InverseDiagonal() const { return factor_.InverseDiagonal(); }
@@ -46,6 +49,11 @@ class Objective {
 
   int observation_count() const { return inputs_.observation_count; }
   const Level& level() const { return *inputs_.level; }
+  // One for each point of the evidence and then of its outline, unless those are thousands.
+  std::span<const Sighting> sightings() const { return sightings_; }
+  // The points of the controls last given to Cost, and the way back for a gradient.
+  const Positions& points() const { return shape_.points; }
+  void ToControls(const Positions& points, Positions& controls) const;
 
  private:
   const Basis& basis() const {
@@ -53,7 +61,6 @@ class Objective {
   }
   void Lift(const Positions& controls);
   void ToPoints(const Positions& controls, Positions& points) const;
-  void ToControls(const Positions& points, Positions& controls) const;
 
   std::vector<std::unique_ptr<Term>> terms_;
   std::vector<Term*> active_;

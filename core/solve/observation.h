@@ -30,7 +30,7 @@ struct Shade {
 
 // All that a shape is fitted to.
 struct Evidence {
-  std::span<const Observation> points;
+  std::span<const Observation> points = {};
   // These only shape the fit: they neither prove that the surface is there, nor count as inliers.
   std::span<const Observation> outline = {};
   std::span<const Shade> shades = {};

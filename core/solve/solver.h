@@ -19,7 +19,7 @@ enum class AuditKind {
 };
 
 struct SolveRequest {
-  Evidence evidence;  // Without a start, only its points are read.
+  Evidence evidence = {};  // Without a start, only its points are read.
   // The model's vertices, close to the solution. With it, the observations must be mostly right,
   // and the caller judges the fit (see CheckFit). Without it most may be wrong, and a fit has
   // passed every check.

@@ -20,13 +20,7 @@ bool FactorAt(const Problem& problem, const Evidence& evidence, const Fit& fit) 
       {.noise = fit.noise, .bending = fit.level == 0 ? kSmoothBending : kHingeBending},
       fit.controls);
   Positions gradient;
-  objective.Cost(fit.controls);
-  objective.Linearize(gradient);
-  // As a prior, the least damping says that no vertex is off by much more than the surface's size.
-  for (float damping = 0.1F; damping < 1e12F; damping *= 4) {
-    if (objective.Factor(damping)) return true;
-  }
-  return false;
+  return objective.FactorAt(fit.controls, gradient);
 }
 
 // Of the model's vertices, summed over x, y and z.

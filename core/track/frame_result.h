@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "lamina/core/calibrate/camera_estimate.h"
 #include "lamina/core/find/stage_seconds.h"
 #include "lamina/core/geometry/mesh.h"
 
@@ -53,6 +54,9 @@ struct FrameResult {
   // and no trajectory fixes its depth.
   bool depth_unknown = false;
   std::vector<Visibility> visibility;  // One for each vertex.
+
+  // Also if the surface was not found.
+  CameraEstimate camera_estimate;
 };
 
 }  // namespace lamina

@@ -30,4 +30,12 @@ void MotionHistory::Add(const Shape& shape, std::optional<double> timestamp, boo
   last_timestamp_ = timestamp;
 }
 
+void MotionHistory::Change(const LensChange& lens) {
+  if (empty()) return;
+  const float depth = last_.vertices.row(2).mean();
+  lens.Apply(depth, last_.vertices);
+  lens.Apply(depth, last_.controls);
+  last_step_ /= lens.zoom();
+}
+
 }  // namespace lamina

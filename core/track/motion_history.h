@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "lamina/core/calibrate/lens.h"
 #include "lamina/core/solve/fit.h"
 
 namespace lamina {
@@ -22,6 +23,8 @@ class MotionHistory {
 
   // `continuous` says whether the surface moved here from the last shape, or jumped.
   void Add(const Shape& shape, std::optional<double> timestamp, bool continuous);
+  void Change(const LensChange& lens);
+  void Correct(Positions last_vertices) { last_.vertices = std::move(last_vertices); }
   void Clear() { *this = {}; }
 
  private:

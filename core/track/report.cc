@@ -69,11 +69,12 @@ std::vector<Visibility> InputVisibility(const CleanMesh& clean, const Eigen::Vec
 
 }  // namespace
 
-void Report(const TemplateParts& parts, const Camera& camera, const Problem& problem,
+void Report(const TemplateParts& parts, const Calibrator& calibrator, const Problem& problem,
             const Sighted& sighted, Positions vertices, const OutputSelection& outputs,
             FrameResult& result) {
   constexpr float kDefaultContactDistance = 0.002F;
   const SurfaceModel& model = parts.model;
+  const Camera& camera = calibrator.camera();
   const double asked = problem.options.contact_distance;
   vertices = model.embedding.Carry(std::move(vertices));
   const std::vector<int> contacts =
@@ -99,12 +100,15 @@ void Report(const TemplateParts& parts, const Camera& camera, const Problem& pro
     result.control_vertices = result.vertices(Eigen::all, parts.input_controls);
   }
   if (outputs.uncertainty) {
-    result.uncertainty =
-        InputUncertainty(parts, model.embedding.Interpolate(VertexUncertainty(
-                                    problem,
-                                    {Select(sighted.observations, sighted.fit.inliers),
-                                     sighted.outline.observations, sighted.shading.shades},
-                                    sighted.fit)));
+    const Eigen::VectorXf of_shape =
+        VertexUncertainty(problem,
+                          {Select(sighted.observations, sighted.fit.inliers),
+                           sighted.outline.observations, sighted.shading.shades},
+                          sighted.fit);
+    const float of_camera = calibrator.DepthDoubt() * sighted.fit.vertices.row(2).mean();
+    result.uncertainty = InputUncertainty(
+        parts,
+        model.embedding.Interpolate((of_shape.array().square() + of_camera * of_camera).sqrt()));
   }
 }
 

@@ -2,12 +2,14 @@
 
 #include <cmath>
 
+#include "lamina/core/calibrate/thresholds.h"
 #include "lamina/core/find/image_search.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/core/geometry/stopwatch.h"
 #include "lamina/core/solve/solver.h"
+#include "lamina/core/track/camera_search.h"
+#include "lamina/core/track/correspondence_search.h"
 #include "lamina/core/track/motion_history.h"
-#include "lamina/core/track/observations.h"
 #include "lamina/core/track/report.h"
 #include "lamina/core/track/smoother.h"
 #include "lamina/core/track/trajectory_fit.h"
@@ -43,8 +45,11 @@ Surroundings SurroundingsOf(const SolveOptions& options, double unit) {
 struct Tracker::State {
   std::shared_ptr<const SurfaceTemplate> surface;
   const TemplateParts& parts;
-  Camera camera;
+  Camera camera;  // As it was given, with the first image's size if it had none.
   TrackerOptions options;
+  std::optional<CameraEstimate> start;
+  std::unique_ptr<Calibrator> calibrator = nullptr;  // From the first valid frame on.
+  bool states_size = camera.width != 0;
   Surroundings surroundings = SurroundingsOf(options.solve, parts.model.unit);
 
   MotionHistory history = {};
@@ -60,6 +65,43 @@ struct Tracker::State {
   }
 
   int turn() const { return frames % (1 << 30); }
+
+  // Calls `find` with the cameras that come into question. `sized` is the camera with the frame's
+  // size, which a valid frame makes the stream's.
+  absl::StatusOr<Sighted> Find(const Problem& problem, const Camera& sized, bool in_image,
+                               const FrameRequest& request, FrameResult& result,
+                               const std::function<absl::StatusOr<Sighted>(Shutter)>& find) {
+    const bool first = !calibrator;
+    if (first)
+      calibrator = std::make_unique<Calibrator>(sized, options.camera, options.solve, start);
+    const double interval = history.SecondsSinceLast(request.timestamp_seconds);
+    const double focal_px = calibrator->camera().fy;
+    absl::StatusOr<Sighted> sighted = FindWithCamera(
+        {.problem = problem,
+         .calibrator = *calibrator,
+         .history = history,
+         .find =
+             [&] {
+               return find(calibrator->ShutterFor(parts.model, history.last().vertices, interval));
+             },
+         .in_image = in_image,
+         .frame = frames,
+         .interval = interval,
+         .thorough = frames == 0 || options.tracking.independent,
+         .seconds = result.seconds.solve});
+    if (!sighted.ok() && !absl::IsNotFound(sighted.status())) {
+      if (first) calibrator.reset();
+      return sighted;
+    }
+    camera = sized;
+    // What was kept in space is out of place if every depth has changed.
+    if (std::abs(calibrator->camera().fy / focal_px - 1) > thresholds::camera::kLinearSteps[0]) {
+      smoother.Clear();
+      trajectory = {};
+    }
+    result.camera_estimate = calibrator->Describe(parts.model);
+    return sighted;
+  }
 
   void Lose(absl::string_view reason, FrameResult& result) {
     result.reason.assign(reason.data(), reason.size());
@@ -90,25 +132,31 @@ struct Tracker::State {
     ++frames;
     frames_lost = 0;
     last_share = sighted.confirmed_share;
-    Report(parts, camera, {parts.model, options.solve, applied, problem.workspace}, sighted,
+    Report(parts, *calibrator, {parts.model, options.solve, applied, problem.workspace}, sighted,
            std::move(shown), request.outputs, result);
   }
 };
 
 absl::Status ValidateTrackerOptions(const TrackerOptions& options) {
   LAMINA_RETURN_IF_ERROR(ValidateSolveOptions(options.solve));
+  LAMINA_RETURN_IF_ERROR(ValidateCameraOptions(options.camera));
   return CheckRange("tracking.smoothing", options.tracking.smoothing, 0, 1);
 }
 
 absl::StatusOr<std::unique_ptr<Tracker>> Tracker::Create(
     std::shared_ptr<const SurfaceTemplate> surface, const Camera& camera,
-    const TrackerOptions& options) {
+    const TrackerOptions& options, const std::optional<CameraEstimate>& start) {
   if (!surface) return InvalidArgument("there is no template");
-  LAMINA_RETURN_IF_ERROR(ValidateCamera(camera));
+  LAMINA_RETURN_IF_ERROR(ValidateSessionCamera(camera));
+  if (start) LAMINA_RETURN_IF_ERROR(ValidateCameraEstimate(*start));
   LAMINA_RETURN_IF_ERROR(ValidateTrackerOptions(options));
   const TemplateParts& parts = *surface->parts_;
   // The state refers to its own members, so it is built where it stays.
-  std::unique_ptr<State> state(new State{std::move(surface), parts, camera, options});
+  std::unique_ptr<State> state(new State{std::move(surface), parts, camera, options, start});
+  if (start && camera.width == 0) {
+    state->camera.width = start->camera.width;
+    state->camera.height = start->camera.height;
+  }
   return std::unique_ptr<Tracker>(new Tracker(std::move(state)));
 }
 
@@ -118,32 +166,40 @@ Tracker::~Tracker() = default;
 
 absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const FrameRequest& request) {
   State& state = *state_;
-  const Camera& camera = state.camera;
   if (!state.parts.appearance) {
     return InvalidArgument("a frame needs a template with a texture or a reference photo");
   }
   LAMINA_RETURN_IF_ERROR(CheckTimestamp(request));
   LAMINA_ASSIGN_OR_RETURN(const ImageSize size, ReadImageSize(image));
-  if (camera.width != 0 && (size.width != camera.width || size.height != camera.height)) {
+  Camera sized = state.camera;
+  if (sized.width == 0) {
+    sized.width = size.width;
+    sized.height = size.height;
+  } else if (size.width != sized.width || size.height != sized.height) {
     return InvalidArgument("the frame is ", size.width, "x", size.height, ", but the camera is ",
-                           camera.width, "x", camera.height);
+                           sized.width, "x", sized.height,
+                           state.states_size ? "" : ", as the first frame was");
   }
 
-  ImageSearch search{state.history.last()};
-  if (state.history.is_moving())
-    search.predicted = state.history.Predict(request.timestamp_seconds);
-  const bool alone = state.frames == 0 || state.options.tracking.independent;
-  search.last_share = state.last_share;
-  search.turn = state.turn();
-  search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
   const std::shared_ptr<Workspace> workspace = WorkspaceFor(request);
-  auto& [frame, scale_space, solve] = *workspace->buffers_;
-  const Problem problem = state.ProblemIn(solve);
-  frame.Reset(image);
+  Workspace::Buffers& buffers = *workspace->buffers_;
+  const Problem problem = state.ProblemIn(buffers.solve);
+  buffers.frame.Reset(image);
   FrameResult result;
-  absl::StatusOr<Sighted> sighted =
-      FindInImage({state.parts, camera, problem, state.beliefs, frame, scale_space, result.seconds},
-                  size, search);
+  const auto find = [&](Shutter shutter) {
+    ImageSearch search{state.history.last()};
+    if (state.history.is_moving())
+      search.predicted = state.history.Predict(request.timestamp_seconds);
+    const bool alone = state.frames == 0 || state.options.tracking.independent;
+    search.last_share = state.last_share;
+    search.turn = state.turn();
+    search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
+    return FindInImage(
+        {state.parts, state.calibrator->camera(), problem, state.beliefs, buffers.frame,
+         buffers.scale_space, result.seconds, state.calibrator->handedness(), std::move(shutter)},
+        size, search);
+  };
+  absl::StatusOr<Sighted> sighted = state.Find(problem, sized, true, request, result, find);
   if (sighted.ok()) {
     state.Accept(problem, *sighted, request, result);
   } else if (absl::IsNotFound(sighted.status())) {
@@ -158,33 +214,32 @@ absl::StatusOr<FrameResult> Tracker::Process(std::span<const Correspondence> cor
                                              const FrameRequest& request) {
   State& state = *state_;
   LAMINA_RETURN_IF_ERROR(CheckTimestamp(request));
+  if (HasOpenFocalLength(state.camera) && state.camera.width == 0) {
+    return InvalidArgument(
+        "the focal length is open, so correspondences need camera.width and camera.height");
+  }
   FrameResult result;
   const std::shared_ptr<Workspace> workspace = WorkspaceFor(request);
   const Problem problem = state.ProblemIn(workspace->buffers_->solve);
-  ObservedCorrespondences observed;
-  absl::StatusOr<Fit> fit;
-  {
+  const auto find = [&](const Shutter& shutter) {
     const Stopwatch stopwatch(result.seconds.solve);
-    LAMINA_ASSIGN_OR_RETURN(observed, ObserveAll(state.parts, state.camera, correspondences));
-    fit = Solve(problem, {.evidence = {observed.observations},
-                          .previous = state.history.empty() ? nullptr : &state.history.last(),
-                          .audit = AuditKind::kInTurn,
-                          .turn = state.turn()});
-  }
+    return FindInCorrespondences(
+        state.parts, state.calibrator->camera(), shutter, problem, correspondences,
+        {.previous = state.history.empty() ? nullptr : &state.history.last(),
+         .audit = AuditKind::kInTurn,
+         .turn = state.turn()});
+  };
+  absl::StatusOr<Sighted> sighted = state.Find(problem, state.camera, false, request, result, find);
+  if (!sighted.ok() && !absl::IsNotFound(sighted.status())) return sighted.status();
   if (request.outputs.inlier_mask) result.inlier_mask.assign(correspondences.size(), false);
-  if (!fit.ok()) {
-    state.Lose(fit.status().message(), result);
-    if (2 * observed.off_surface > std::ssize(correspondences)) {
-      absl::StrAppend(&result.reason, "; ", observed.off_surface, " of ", correspondences.size(),
-                      " name a point off the template: are they in its unit and pose?");
-    }
+  if (!sighted.ok()) {
+    state.Lose(sighted.status().message(), result);
     return result;
   }
   if (request.outputs.inlier_mask) {
-    for (const int i : fit->inliers) result.inlier_mask[observed.sources[i]] = true;
+    for (const int i : sighted->fit.inliers) result.inlier_mask[sighted->sources[i]] = true;
   }
-  Sighted sighted{*std::move(fit), std::move(observed.observations)};
-  state.Accept(problem, sighted, request, result);
+  state.Accept(problem, *sighted, request, result);
   return result;
 }
 

@@ -27,6 +27,7 @@ struct TrackingOptions {
 struct TrackerOptions {
   SolveOptions solve = {};
   TrackingOptions tracking = {};
+  CameraOptions camera = {};
 };
 
 absl::Status ValidateTrackerOptions(const TrackerOptions& options);
@@ -43,9 +44,13 @@ struct FrameRequest {
 // so an idle tracker holds little more than its last shapes.
 class Tracker {
  public:
+  // A camera without a size takes the first image's. One whose fx and fy are 0 has them estimated,
+  // and its principal point in the middle unless it gives one. `start` is what an earlier tracker
+  // with the same arguments had learnt.
   static absl::StatusOr<std::unique_ptr<Tracker>> Create(
       std::shared_ptr<const SurfaceTemplate> surface, const Camera& camera,
-      const TrackerOptions& options = {});
+      const TrackerOptions& options = {},
+      const std::optional<CameraEstimate>& start = std::nullopt);
   ~Tracker();
 
   // An error means that the input is invalid; it leaves the tracker as it was.

@@ -34,15 +34,19 @@ class ReprojectionTerm final : public Term {
   }
 
   void Linearize(const ShapeState& shape, Linearization& sum) override {
-    const float robustness = precision_ / kRobustScale;
     for (const Sighting& sighting : sightings_) {
       const Eigen::Vector3f position = sighting.PositionAmong(shape.points);
       const Eigen::Vector2f offset = position.head<2>() - position.z() * sighting.ray;
       const float inverse_depth = 1 / position.z();
       Eigen::Matrix2f w = sighting.information * (inverse_depth * inverse_depth);
-      w *= precision_ / (1 + robustness * offset.dot(w * offset));
+      w *= WeightOf(offset.dot(w * offset), precision_);
       AddSighting(sighting, on_facets_, offset, position.head<2>() * inverse_depth, w, sum);
     }
+  }
+
+  // The factor on W for a residual whose rᵀ W r is `square`.
+  static float WeightOf(float square, float precision) {
+    return precision / (1 + precision / kRobustScale * square);
   }
 
  private:

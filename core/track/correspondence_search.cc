@@ -1,4 +1,4 @@
-#include "lamina/core/track/observations.h"
+#include "lamina/core/track/correspondence_search.h"
 
 #include "lamina/core/geometry/status.h"
 
@@ -40,7 +40,11 @@ Located Locate(const TemplateParts& parts, const TemplatePixel& point) {
   return input ? parts.clean.PointFromInput(*input) : std::nullopt;
 }
 
-}  // namespace
+struct ObservedCorrespondences {
+  std::vector<Observation> observations;
+  std::vector<int> sources;  // For each observation, its correspondence.
+  int off_surface = 0;       // Correspondences that name no point of the surface.
+};
 
 absl::StatusOr<ObservedCorrespondences> ObserveAll(
     const TemplateParts& parts, const Camera& camera,
@@ -64,6 +68,39 @@ absl::StatusOr<ObservedCorrespondences> ObserveAll(
     }
   }
   return result;
+}
+
+}  // namespace
+
+absl::StatusOr<Sighted> FindInCorrespondences(const TemplateParts& parts, const Camera& camera,
+                                              const Shutter& shutter, const Problem& problem,
+                                              std::span<const Correspondence> correspondences,
+                                              SolveRequest request) {
+  LAMINA_ASSIGN_OR_RETURN(ObservedCorrespondences observed,
+                          ObserveAll(parts, camera, correspondences));
+  if (shutter.rolls()) {
+    std::vector<Observation> frozen = observed.observations;
+    shutter.Freeze(frozen);
+    request.evidence = {frozen};
+    // After a jump the motion is unknown, and the shutter cannot be allowed for.
+    if (absl::StatusOr<Fit> fit = Solve(problem, request); fit.ok() && fit->tracked) {
+      return Sighted{.fit = *std::move(fit),
+                     .observations = std::move(frozen),
+                     .sources = std::move(observed.sources)};
+    }
+    request.previous = nullptr;
+  }
+  request.evidence = {observed.observations};
+  absl::StatusOr<Fit> fit = Solve(problem, request);
+  if (fit.ok()) {
+    return Sighted{.fit = *std::move(fit),
+                   .observations = std::move(observed.observations),
+                   .sources = std::move(observed.sources)};
+  }
+  if (2 * observed.off_surface <= std::ssize(correspondences)) return fit.status();
+  return absl::NotFoundError(absl::StrCat(
+      fit.status().message(), "; ", observed.off_surface, " of ", correspondences.size(),
+      " name a point off the template: are they in its unit and pose?"));
 }
 
 }  // namespace lamina
