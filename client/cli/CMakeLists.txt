@@ -15,7 +15,8 @@ lamina_library(commands
     demo/demo.cc demo/demo_scene.cc
     input/frames_input.cc input/mesh_look.cc input/run_input.cc input/surface_input.cc
     output/overlay.cc output/overlay_files.cc output/result_files.cc
-    run/loadtest.cc run/reconstruct.cc run/seen_summary.cc
+    run/camera_summary.cc run/camera_survey.cc run/loadtest.cc run/reconstruct.cc
+    run/seen_summary.cc
     score/evaluate.cc score/score.cc
     shell/connection.cc shell/console.cc
     template/flat_picture.cc template/inspect.cc template/make_template.cc template/texture_check.cc
@@ -35,7 +36,7 @@ set_target_properties(lamina_pictures lamina_commands lamina PROPERTIES
 if(LAMINA_BUILD_TESTS)
   find_package(nlohmann_json REQUIRED)
   lamina_test(cli
-    SOURCES test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
+    SOURCES test/camera_test.cc test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
             test/scans_test.cc test/sources_test.cc test/template_test.cc
     LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc
          nlohmann_json::nlohmann_json)

@@ -40,7 +40,10 @@ absl::StatusOr<v1::FrameResult> Session::Process(v1::Frame frame) const {
     if (status.ok()) {
       status = link_->Call(*link_->NewContext(), "ProcessFrame", request, response, outage);
     }
-    if (status.ok()) return std::move(*response.mutable_result());
+    if (status.ok()) {
+      link_->Remember(response.result());
+      return std::move(*response.mutable_result());
+    }
     status = link_->PauseAfter(status, outage);
     if (absl::IsUnavailable(status)) link_->GiveUp();
     LAMINA_RETURN_IF_ERROR(status);

@@ -100,6 +100,26 @@ TEST_F(ClientTest, ResumesAcrossRestartsWithEachFrameAnsweredOnce) {
   EXPECT_GE(stream->resumptions(), 3);
 }
 
+TEST_F(ClientTest, CarriesTheCameraEstimateAcrossARestart) {
+  options_.shutdown_timeout_seconds = 0;
+  StartServer();
+  v1::CreateSessionRequest request = SheetRequest();
+  request.mutable_camera()->set_fx(0);
+  request.mutable_camera()->set_fy(0);
+  const client::Session session = Connect().CreateSession(request).value();
+  const auto stream = session.OpenStream(Collect());
+  for (int id = 0; id < 30; id += 3) ASSERT_THAT(stream->Send(MatchesFrame(id, 500)), IsOk());
+  ASSERT_THAT(stream->Finish(), IsOk());
+  const v1::CameraEstimate& before = results_.back().camera_estimate();
+  EXPECT_NEAR(before.camera().fx(), SheetRequest().camera().fx(), 3 * before.focal_deviation_px());
+
+  StartServer();
+  // So few matches would leave a new session in great doubt.
+  const v1::CameraEstimate after = session.Process(MatchesFrame(30, 30)).value().camera_estimate();
+  EXPECT_NEAR(after.camera().fx(), before.camera().fx(), before.focal_deviation_px());
+  EXPECT_LT(after.focal_deviation_px(), 1.01 * before.focal_deviation_px());
+}
+
 TEST_F(ClientTest, AnIdleSessionExpiresAndComesBackWithTheNextFrame) {
   options_.idle_timeout_seconds = 0.5;
   StartServer();

@@ -7,6 +7,7 @@
 #include <random>
 #include <thread>
 
+#include <array>
 #include "lamina/client/library/encode_frame.h"
 #include "lamina/client/library/watchdog.h"
 #include "lamina/core/geometry/status.h"
@@ -15,9 +16,24 @@
 namespace lamina::client {
 namespace {
 
+constexpr const char* kCreateSession = "CreateSession";
+
 std::string RandomSessionId() {
   std::random_device random;
   return absl::StrFormat("%08x%08x%08x%08x", random(), random(), random(), random());
+}
+
+grpc::Slice SliceOf(const v1::CreateSessionRequest& request) {
+  grpc::Slice slice;
+  Serialize(request).TrySingleSlice(&slice);
+  return slice;
+}
+
+grpc::Slice WithoutEstimate(const v1::CreateSessionRequest& request) {
+  if (!request.has_camera_estimate()) return SliceOf(request);
+  v1::CreateSessionRequest copy = request;
+  copy.clear_camera_estimate();
+  return SliceOf(copy);
 }
 
 }  // namespace
@@ -49,7 +65,12 @@ absl::StatusOr<std::shared_ptr<SessionLink>> SessionLink::Open(
 
 SessionLink::SessionLink(std::shared_ptr<const Connection> connection,
                          const v1::CreateSessionRequest& request)
-    : connection_(std::move(connection)), id_(RandomSessionId()), request_(Serialize(request)) {}
+    : connection_(std::move(connection)),
+      id_(RandomSessionId()),
+      request_(WithoutEstimate(request)) {
+  if (request.has_camera_estimate())
+    *estimate_.mutable_camera_estimate() = request.camera_estimate();
+}
 
 SessionLink::~SessionLink() {
   if (info_.id().empty()) return;
@@ -76,10 +97,21 @@ absl::Status SessionLink::CheckSize(const grpc::ByteBuffer& request) const {
                                                    " (the server's --max-message-bytes)"));
 }
 
+void SessionLink::Remember(const v1::FrameResult& result) const {
+  if (!result.has_camera_estimate()) return;
+  const std::lock_guard lock(estimate_mutex_);
+  *estimate_.mutable_camera_estimate() = result.camera_estimate();
+}
+
 absl::StatusOr<v1::Session> SessionLink::Create(grpc::ClientContext& context,
                                                 Outage& outage) const {
   v1::CreateSessionResponse response;
-  LAMINA_RETURN_IF_ERROR(Call(context, "CreateSession", request_, response, outage));
+  std::unique_lock lock(estimate_mutex_);
+  // Two messages in a row read as one.
+  const std::array<grpc::Slice, 2> parts = {request_, SliceOf(estimate_)};
+  lock.unlock();
+  LAMINA_RETURN_IF_ERROR(Call(context, kCreateSession, grpc::ByteBuffer(parts.data(), parts.size()),
+                              response, outage));
   max_message_bytes_ = response.session().max_message_bytes();
   return response.session();
 }
@@ -87,7 +119,8 @@ absl::StatusOr<v1::Session> SessionLink::Create(grpc::ClientContext& context,
 absl::Status SessionLink::Call(grpc::ClientContext& context, const char* method,
                                const grpc::ByteBuffer& request,
                                google::protobuf::MessageLite& response, Outage& outage) const {
-  Watchdog watchdog(*connection_, id_, /*session_exists=*/&request != &request_, context, outage);
+  Watchdog watchdog(*connection_, id_, /*session_exists=*/method != kCreateSession, context,
+                    outage);
   const auto call = connection_->PrepareCall(context, method, request, watchdog.events());
   grpc::ByteBuffer bytes;
   grpc::Status status;

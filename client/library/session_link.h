@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include <mutex>
 #include "lamina/client/library/connection.h"
 #include "lamina/client/library/outage.h"
 
@@ -29,6 +30,9 @@ class SessionLink {
 
   // Refuses a request that the server would, whose reason a proxy might lose.
   absl::Status CheckSize(const grpc::ByteBuffer& request) const;
+
+  // Keeps what the result says about the camera, for when the session is created again.
+  void Remember(const v1::FrameResult& result) const;
 
   // One attempt. It changes nothing on a server that has the session.
   absl::StatusOr<v1::Session> Create(grpc::ClientContext& context, Outage& outage) const;
@@ -55,7 +59,9 @@ class SessionLink {
 
   const std::shared_ptr<const Connection> connection_;
   const std::string id_;
-  const grpc::ByteBuffer request_;
+  const grpc::Slice request_;  // Without its camera estimate, which is in the second.
+  mutable v1::CreateSessionRequest estimate_;
+  mutable std::mutex estimate_mutex_;
   v1::Session info_;
   mutable std::atomic<int> max_message_bytes_ = 0;
   mutable std::atomic<bool> given_up_ = false;

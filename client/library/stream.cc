@@ -158,6 +158,7 @@ class Stream::Pump {
       Fail(absl::DataLossError("the server sent a result that answers no frame"));
     }
     if (!failure_.ok()) return;
+    link_->Remember(response.result());
     unanswered_.pop_front();
     --written_;
     admitted_ = true;

@@ -46,22 +46,24 @@ Calibrator::Calibrator(const Camera& camera, const CameraOptions& options,
       // Without lengths that last, a view says next to nothing. The paper's method stays as
       // written.
       measures_(!stretches_ && (estimates_focal_ || solve.method == SolveMethod::kRobust)),
+      zoomed_earlier_(start && start->zoomed),
       handedness_(start && options.handedness == Handedness::kAutomatic ? start->handedness
                                                                         : options.handedness) {
   using namespace optic;
   RunningEstimate::Freedom freedom{.radial = estimates_focal_ && !first_.Distorts()};
   if (options.readout_seconds) freedom.readout = *options.readout_seconds / kReadoutUnit;
   Measurement known;
+  double learnt_radial = 0;
   if (start && estimates_focal_ && start->focal_deviation_px > 0) {
     const Camera& learnt = start->camera;
     const double deviation = std::max(1e-4, start->focal_deviation_px / learnt.fx);
     freedom.usual_focal = std::log(learnt.fx / first_.fx);
     known = Measurement::Of(kFocal, freedom.usual_focal, deviation);
-    if (freedom.radial && learnt.Distorts()) {
-      const double radial = learnt.distortion.at(0) * std::pow(CornerRadius(learnt), 2);
-      known = known + Measurement::Of(kRadial, radial, kSlightRadial / 2);
+    if (freedom.radial && !learnt.distortion.empty()) {
+      learnt_radial = learnt.distortion[0] * std::pow(CornerRadius(learnt), 2);
+      known = known + Measurement::Of(kRadial, learnt_radial, kSlightRadial / 2);
     }
-    if (options.hold_estimate) held_deviation_ = deviation;
+    if (options.hold_estimate && !zoomed_earlier_) held_deviation_ = deviation;
   } else if (!HasOpenFocalLength(camera) && estimates_focal_) {
     known = Measurement::Of(kFocal, 0, options.focal_deviation);
   }
@@ -72,7 +74,10 @@ Calibrator::Calibrator(const Camera& camera, const CameraOptions& options,
     }
   }
   running_ = RunningEstimate(freedom, known);
-  SetOptics(Applicable(running_.estimate()));
+  Optics optics = Applicable(running_.estimate());
+  // A term that was in use stays so, however slight it has become.
+  if (learnt_radial != 0) optics[kRadial] = std::clamp(learnt_radial, -kMostRadial, kMostRadial);
+  SetOptics(optics);
 }
 
 Camera Calibrator::FirstCamera() const {
@@ -203,7 +208,7 @@ CameraEstimate Calibrator::Describe(const SurfaceModel& model) const {
                         .focal_doubt = DoubtAboutFocal(),
                         .readout_seconds = kReadoutUnit * optics_.segment<2>(optic::kReadoutX),
                         .handedness = handedness_,
-                        .zoomed = running_.zoomed()};
+                        .zoomed = zoomed_earlier_ || running_.zoomed()};
   result.focal_deviation_px = FocalDeviation() * result.camera.fx;
   if (const double error = FocalContradiction(); error != 0) {
     result.fitting_focal_px = first_.fx * std::exp(error);

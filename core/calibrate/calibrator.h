@@ -64,6 +64,7 @@ class Calibrator {
   bool estimates_focal_;
   bool stretches_;
   bool measures_;
+  bool zoomed_earlier_;
   std::optional<double> held_deviation_;
   RunningEstimate running_;
   Optics optics_ = Optics::Zero();

@@ -20,7 +20,7 @@ enum class LensModel {
 };
 
 struct Camera {
-  // The image's size in pixels; both 0 if unknown, and then frames of any size are accepted.
+  // The image's size in pixels; both 0 if unknown, and then a tracker takes its first image's.
   int width = 0;
   int height = 0;
   double fx = 0;

@@ -106,6 +106,19 @@ BENCHMARK(Uncertainty)
     ->ArgsProduct({{1, 0}, {50, 300}, {100, 60}})
     ->Iterations(1);
 
+void Focal(benchmark::State& state) {
+  for ([[maybe_unused]] auto _ : state) {
+    const FocalHonesty honesty = JudgeFocalDeviation(state.range(0), state.range(1), 100);
+    state.counters["deviation_percent"] = 100 * honesty.deviation;
+    state.counters["error_percent"] = 100 * honesty.error;
+    state.counters["within_2x"] = honesty.within_twice;
+  }
+}
+BENCHMARK(Focal)
+    ->ArgNames({"degrees", "frames"})
+    ->ArgsProduct({{20, 60, 120}, {1, 20}})
+    ->Iterations(1);
+
 void Ball(benchmark::State& state) {
   for ([[maybe_unused]] auto _ : state) {
     const synth::BallImpact impact = synth::MakeBallImpact(0, state.range(2));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <numbers>
 #include "lamina/core/solve/statistics.h"
 
 namespace lamina {
@@ -113,6 +114,44 @@ Calibration Calibrate(const std::vector<Trial>& trials, int inliers, double obse
   calibration.predicted = MedianOf(predicted);
   calibration.error = MedianOf(errors);
   return calibration;
+}
+
+Camera CameraOfView(double degrees_across) {
+  Camera camera = synth::MakeCamera();
+  camera.fx = camera.fy = camera.width / (2 * std::tan(degrees_across * std::numbers::pi / 360));
+  return camera;
+}
+
+FrameResult AfterMatches(const synth::Scene& scene, const Mesh& mesh, const Camera& camera,
+                         int count, int step, const synth::MatchOptions& matches) {
+  const std::unique_ptr<Tracker> tracker = MakeTracker({mesh}, camera);
+  FrameResult result;
+  for (int i = 0; i < count; ++i) {
+    result = tracker
+                 ->Process(scene.MatchesAt(i * step, matches).As<Correspondence>(),
+                           {.outputs = {.uncertainty = i + 1 == count}})
+                 .value();
+  }
+  return result;
+}
+
+FocalHonesty JudgeFocalDeviation(double degrees_across, int frames, int scenes) {
+  std::vector<float> deviations;
+  std::vector<float> errors;
+  double within_twice = 0;
+  for (int i = 0; i < scenes; ++i) {
+    const synth::Scene scene({.deformation = static_cast<synth::Deformation>(i % 4),
+                              .roll = 1.0 * i,
+                              .camera = CameraOfView(degrees_across),
+                              .seed = static_cast<uint64_t>(i)});
+    const CameraEstimate estimate = AfterMatches(scene, scene.mesh(), {.width = 640, .height = 480},
+                                                 frames, 3, {.inliers = i % 3 == 0 ? 100 : 400})
+                                        .camera_estimate;
+    deviations.push_back(estimate.focal_deviation_px / estimate.camera.fx);
+    errors.push_back(std::abs(std::log(estimate.camera.fx / scene.camera().fx)));
+    within_twice += errors.back() < 2 * deviations.back() ? 1.0 / scenes : 0;
+  }
+  return {MedianOf(deviations), MedianOf(errors), within_twice};
 }
 
 BallSummary RunBall(const synth::BallImpact& impact, BallLine line, bool from_video) {

@@ -50,6 +50,21 @@ struct Calibration {
 // vertices outside it are counted.
 Calibration Calibrate(const std::vector<Trial>& trials, int inliers, double observed_share);
 
+// Of 640×480 pixels.
+Camera CameraOfView(double degrees_across);
+
+// What a tracker that is given `camera` says after `count` frames of matches, `step` apart.
+FrameResult AfterMatches(const synth::Scene& scene, const Mesh& mesh, const Camera& camera,
+                         int count, int step = 1, const synth::MatchOptions& matches = {});
+
+// The stated deviation of an open focal length against its error, over scenes of every bend.
+struct FocalHonesty {
+  double deviation = 0;  // Medians, relative.
+  double error = 0;
+  double within_twice = 0;
+};
+FocalHonesty JudgeFocalDeviation(double degrees_across, int frames, int scenes);
+
 enum class BallLine { kNone, kFitted, kGiven };
 
 struct BallSummary {

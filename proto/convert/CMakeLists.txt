@@ -1,7 +1,7 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 lamina_library(convert
-  SOURCES frame.cc options.cc surface.cc
+  SOURCES camera_estimate.cc frame.cc options.cc surface.cc
   PUBLIC lamina_proto lamina_geometry)
 set_target_properties(lamina_convert PROPERTIES UNITY_BUILD ON)
 

@@ -24,6 +24,10 @@ absl::StatusOr<Mesh> FromProto(const v1::Mesh& mesh);
 v1::Camera ToProto(const Camera& camera);
 absl::StatusOr<Camera> FromProto(const v1::Camera& camera);
 
+v1::CameraEstimate ToProto(const CameraEstimate& estimate);
+// A value of a later API counts as the first of its enum.
+absl::StatusOr<CameraEstimate> FromProto(const v1::CameraEstimate& estimate);
+
 // Copies the bytes. To avoid that, move a string into v1::Image::set_data.
 v1::Image ToProto(const ImageView& image);
 // The view points into `image`.

@@ -113,6 +113,7 @@ v1::FrameResult ToProto(const FrameResult& result) {
     message.set_seen_share(result.seen_share);
     message.set_depth_unknown(result.depth_unknown);
   }
+  *message.mutable_camera_estimate() = ToProto(result.camera_estimate);
   message.mutable_visibility()->Reserve(static_cast<int>(result.visibility.size()));
   for (const Visibility vertex : result.visibility) {
     message.add_visibility(fields::EnumToProto<v1::Visibility>(vertex));

@@ -118,6 +118,29 @@ void WriteSolveOptions(const SolveOptions& solve, v1::SolveOptions& message) {
   }
 }
 
+absl::StatusOr<CameraOptions> ReadCameraOptions(const v1::CameraOptions& message) {
+  CameraOptions camera;
+  LAMINA_READ_OPTION(message, camera, focal_deviation);
+  LAMINA_READ_OPTION(message, camera, hold_estimate);
+  if (!message.readout_seconds().empty()) {
+    LAMINA_RETURN_IF_ERROR(
+        fields::CheckSize("camera.readout_seconds", message.readout_seconds_size(), 2));
+    camera.readout_seconds = Eigen::Vector2d(message.readout_seconds().data());
+  }
+  LAMINA_ASSIGN_OR_RETURN(camera.handedness,
+                          fields::EnumFromProto<Handedness>(
+                              "camera.handedness", message.handedness(), v1::Handedness_MAX));
+  return camera;
+}
+
+void WriteCameraOptions(const CameraOptions& camera, v1::CameraOptions& message) {
+  message.set_focal_deviation(camera.focal_deviation);
+  message.set_hold_estimate(camera.hold_estimate);
+  if (camera.readout_seconds)
+    fields::Pack(*camera.readout_seconds, message.mutable_readout_seconds());
+  message.set_handedness(fields::EnumToProto<v1::Handedness>(camera.handedness));
+}
+
 }  // namespace
 
 v1::ModelOptions ToProto(const ModelOptions& options) {
@@ -154,6 +177,7 @@ v1::TrackerOptions ToProto(const TrackerOptions& options) {
   WriteSolveOptions(options.solve, *message.mutable_solve());
   message.mutable_tracking()->set_independent(options.tracking.independent);
   message.mutable_tracking()->set_smoothing(options.tracking.smoothing);
+  WriteCameraOptions(options.camera, *message.mutable_camera());
   return message;
 }
 
@@ -162,6 +186,7 @@ absl::StatusOr<TrackerOptions> FromProto(const v1::TrackerOptions& options) {
   LAMINA_ASSIGN_OR_RETURN(tracker.solve, ReadSolveOptions(options.solve()));
   LAMINA_READ_OPTION(options.tracking(), tracker.tracking, independent);
   LAMINA_READ_OPTION(options.tracking(), tracker.tracking, smoothing);
+  LAMINA_ASSIGN_OR_RETURN(tracker.camera, ReadCameraOptions(options.camera()));
   return tracker;
 }
 

@@ -15,6 +15,7 @@ struct SessionPlan {
   SessionKey key;
   Camera camera = {};
   TrackerOptions options = {};
+  std::optional<CameraEstimate> estimate = std::nullopt;
   v1::Session description = {};
   std::string fingerprint = {};
 };
@@ -29,18 +30,29 @@ std::string HashTemplate(v1::SurfaceTemplate& surface) {
   return hash;
 }
 
-void DefaultPhotoCamera(v1::CreateSessionRequest& request) {
+absl::Status DefaultPhotoCamera(v1::CreateSessionRequest& request) {
   const v1::Appearance& appearance = request.surface().appearance();
-  if (!appearance.has_photo() || appearance.photo().has_camera()) return;
+  if (!appearance.has_photo() || appearance.photo().has_camera()) return absl::OkStatus();
+  if (request.has_camera() && request.camera().fx() == 0) {
+    return InvalidArgument("the session's focal length is open, so the photo needs its own camera");
+  }
   *request.mutable_surface()->mutable_appearance()->mutable_photo()->mutable_camera() =
       request.camera();
+  return absl::OkStatus();
 }
 
 absl::StatusOr<SessionPlan> PlanSession(const SessionKey& key, v1::CreateSessionRequest& request,
                                         const ServerOptions& options) {
   SessionPlan plan{key};
+  if (!request.has_camera()) {
+    return InvalidArgument("camera.fx is not given; an empty camera leaves it open");
+  }
   LAMINA_ASSIGN_OR_RETURN(plan.camera, FromProto(request.camera()));
-  LAMINA_RETURN_IF_ERROR(ValidateCamera(plan.camera));
+  LAMINA_RETURN_IF_ERROR(ValidateSessionCamera(plan.camera));
+  if (request.has_camera_estimate()) {
+    LAMINA_ASSIGN_OR_RETURN(plan.estimate, FromProto(request.camera_estimate()));
+    LAMINA_RETURN_IF_ERROR(ValidateCameraEstimate(*plan.estimate));
+  }
   LAMINA_ASSIGN_OR_RETURN(plan.options, FromProto(request.options()));
   LAMINA_RETURN_IF_ERROR(ValidateTrackerOptions(plan.options));
   v1::Session& description = plan.description;
@@ -70,7 +82,7 @@ absl::StatusOr<std::shared_ptr<Session>> OpenSession(const SessionPlan& plan,
   auto hold = std::make_unique<MemoryBudget::Hold>(home.memory, MemoryUse::kSessions);
   LAMINA_RETURN_IF_ERROR(hold->Grow(kSessionBytes, "another session"));
   LAMINA_ASSIGN_OR_RETURN(std::unique_ptr<Tracker> tracker,
-                          Tracker::Create(surface, plan.camera, plan.options));
+                          Tracker::Create(surface, plan.camera, plan.options, plan.estimate));
   v1::Session description = plan.description;
   description.set_vertex_count(static_cast<int>(surface->mesh().vertices.cols()));
   description.set_face_count(static_cast<int>(surface->mesh().faces.size()));
@@ -90,7 +102,7 @@ absl::StatusOr<std::shared_ptr<Session>> OpenSession(const SessionPlan& plan,
 absl::Status CreateSession(const SessionKey& key, std::shared_ptr<v1::CreateSessionRequest> request,
                            const SessionHome& home, SessionCallback done,
                            std::function<bool()> wanted) {
-  DefaultPhotoCamera(*request);
+  LAMINA_RETURN_IF_ERROR(DefaultPhotoCamera(*request));
   // Hashing moves the image's bytes, so it comes before the view into them is made.
   LAMINA_ASSIGN_OR_RETURN(SessionPlan plan, PlanSession(key, *request, home.options));
   LAMINA_ASSIGN_OR_RETURN(TemplateSource source, FromProto(request->surface()));

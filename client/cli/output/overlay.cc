@@ -11,10 +11,17 @@
 namespace lamina::cli {
 namespace {
 
-// A calibration without a size has its principal point near the middle.
 cv::Size LikelyImageSize(const Camera& camera) {
-  if (camera.width > 0) return {camera.width, camera.height};
-  return {std::max(1, cvRound(2 * camera.cx)), std::max(1, cvRound(2 * camera.cy))};
+  const Eigen::Array2d size = LikelySize(camera);
+  return {cvRound(size.x()), cvRound(size.y())};
+}
+
+// To the pixels of the frame as it came. An old server has only the camera that it was given.
+Camera CameraOfFrame(const v1::FrameResult& result, const Camera& given) {
+  if (!result.has_camera_estimate()) return given;
+  const Camera camera = FromProto(result.camera_estimate().camera()).value_or(given);
+  const bool mirrored = result.camera_estimate().handedness() == v1::HANDEDNESS_MIRRORED_FRAMES;
+  return mirrored ? SeenInMirror(camera) : camera;
 }
 
 std::string FrameCaption(const v1::FrameResult& result) {
@@ -81,9 +88,10 @@ cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult&
   cv::Mat3b frame = DrawFrame(source, result);
   std::string side_caption = "in 3D, coloured by depth";
   if (Found(result)) {
+    const Camera camera = CameraOfFrame(result, camera_);
     Points projected = vertices;
     for (auto point : projected.colwise()) {
-      if (point.z() > 0) point.head<2>() = InPanel(camera_.Project(point));
+      if (point.z() > 0) point.head<2>() = InPanel(camera.Project(point));
     }
     const Raster raster(frame.size(), faces_, projected);
     DrawWireframe(raster, frame, UnseenPixels(raster, faces_, unseen));

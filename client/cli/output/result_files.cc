@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/camera/camera_file.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/options/options_file.h"
 #include "lamina/client/formats/text/table.h"
@@ -18,11 +19,14 @@ constexpr const char* kFramesTable = "frames.csv";
 constexpr const char* kUncertaintyTable = "uncertainty.csv";
 constexpr const char* kVisibilityTable = "visibility.csv";
 constexpr const char* kMaterialFile = "surface.mtl";
+constexpr const char* kCameraFile = "camera.yaml";
+constexpr const char* kSpareCameraFile = "camera-used.yaml";
 constexpr const char* kGlbFile = "surface.glb";
 
 constexpr const char* kFramesHeader =
     "frame,status,inliers,reprojection_px,server_ms,decode_ms,detect_ms,align_ms,solve_ms,"
-    "timestamp_s,contact_vertices,source,reason,seen_share,depth_unknown\n";
+    "timestamp_s,contact_vertices,source,reason,seen_share,depth_unknown,focal_px,"
+    "focal_deviation_px\n";
 
 // Both are empty where nothing is known, since 0 would be a claim.
 std::string SeenCells(const v1::FrameResult& result) {
@@ -30,15 +34,21 @@ std::string SeenCells(const v1::FrameResult& result) {
   return absl::StrFormat("%.3f,%d", result.seen_share(), result.depth_unknown() ? 1 : 0);
 }
 
+std::string FocalCells(const v1::FrameResult& result) {
+  if (!result.has_camera_estimate()) return ",";
+  const v1::CameraEstimate& estimate = result.camera_estimate();
+  return absl::StrFormat("%.2f,%.2f", estimate.camera().fx(), estimate.focal_deviation_px());
+}
+
 std::string FramesRow(const std::string& source, const v1::FrameResult& result) {
   const v1::StageSeconds& seconds = result.seconds();
-  return absl::StrFormat("%d,%s,%d,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%.6f,%s,%s,%s,%s\n", result.id(),
-                         formats::StatusName(result.status()), result.inlier_count(),
+  return absl::StrFormat("%d,%s,%d,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%.6f,%s,%s,%s,%s,%s\n",
+                         result.id(), formats::StatusName(result.status()), result.inlier_count(),
                          result.reprojection_px(), 1e3 * seconds.total(), 1e3 * seconds.decode(),
                          1e3 * seconds.detect(), 1e3 * seconds.align(), 1e3 * seconds.solve(),
                          result.timestamp_seconds(), absl::StrJoin(result.contact_vertices(), " "),
                          formats::CsvCell(source), formats::CsvCell(result.reason()),
-                         SeenCells(result));
+                         SeenCells(result), FocalCells(result));
 }
 
 // The writers index by these, and the server is another program.
@@ -67,26 +77,47 @@ absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArg
   if (arguments.uncertainty) patterns.emplace_back(kUncertaintyTable);
   if (arguments.visibility) patterns.emplace_back(kVisibilityTable);
   if (!arguments.overlay.empty()) patterns.push_back(OverlayFiles::Pattern(arguments.overlay));
-  LAMINA_ASSIGN_OR_RETURN(formats::OutputFolder folder,
-                          formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns));
-  std::unique_ptr<ResultFiles> files(
-      new ResultFiles(arguments, input, std::move(folder), texture_name, std::move(texture.bytes)));
+  patterns.emplace_back(kCameraFile);
+  absl::StatusOr<formats::OutputFolder> folder =
+      formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns);
+  if (!folder.ok()) {
+    // Users keep their own calibration under that name, also beside their results.
+    patterns.back() = kSpareCameraFile;
+    folder = formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns);
+    LAMINA_RETURN_IF_ERROR(folder.status());
+    Tell("note", absl::StrCat(kCameraFile,
+                              " is not from an earlier run, so it is kept; the camera "
+                              "that was used goes to ",
+                              kSpareCameraFile));
+  }
+  std::unique_ptr<ResultFiles> files(new ResultFiles(arguments, input, *std::move(folder),
+                                                     patterns.back(), texture_name,
+                                                     std::move(texture.bytes)));
   LAMINA_RETURN_IF_ERROR(files->Begin());
   return files;
 }
 
 ResultFiles::ResultFiles(OutputArguments arguments, const RunInput& input,
-                         formats::OutputFolder folder, std::string texture_name,
-                         std::string texture)
+                         formats::OutputFolder folder, std::string camera_name,
+                         std::string texture_name, std::string texture)
     : arguments_(std::move(arguments)),
       input_(input),
       folder_(std::move(folder)),
+      camera_name_(std::move(camera_name)),
+      camera_(input.camera()),
       texture_name_(std::move(texture_name)),
       texture_(std::move(texture)),
       obj_(input.surface().mesh.faces, input.surface().corner_uvs,
            texture_name_.empty() ? "" : kMaterialFile) {}
 
+absl::Status ResultFiles::WriteCamera() const {
+  if (HasOpenFocalLength(camera_)) return absl::OkStatus();
+  return formats::WriteFile(folder_ / camera_name_, formats::FormatCamera(camera_));
+}
+
 absl::Status ResultFiles::Begin() {
+  // The calibration may have been read from the file that was just removed.
+  LAMINA_RETURN_IF_ERROR(WriteCamera());
   if (!texture_name_.empty()) {
     LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / texture_name_, texture_));
     LAMINA_RETURN_IF_ERROR(
@@ -112,6 +143,9 @@ absl::Status ResultFiles::Begin() {
 absl::Status ResultFiles::Add(const formats::SourceFrame& source, const v1::FrameResult& result) {
   if (!FitsMesh(result, Found(result) ? input_.surface().mesh.vertices.cols() : 0)) {
     return absl::InternalError("the server's answer does not fit the mesh");
+  }
+  if (result.has_camera_estimate()) {
+    LAMINA_ASSIGN_OR_RETURN(camera_, FromProto(result.camera_estimate().camera()));
   }
   if (Found(result)) LAMINA_RETURN_IF_ERROR(AddMesh(result));
   if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Add(source, result));
@@ -171,6 +205,7 @@ absl::Status ResultFiles::Append(File& table, const char* name, const std::strin
 }
 
 absl::Status ResultFiles::Finish() {
+  LAMINA_RETURN_IF_ERROR(WriteCamera());
   if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Finish());
   if (!glb_ || glb_->empty()) return absl::OkStatus();
   if (glb_->stride() > 1) {

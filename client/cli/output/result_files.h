@@ -32,8 +32,9 @@ class ResultFiles {
   using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
   ResultFiles(OutputArguments arguments, const RunInput& input, formats::OutputFolder folder,
-              std::string texture_name, std::string texture);
+              std::string camera_name, std::string texture_name, std::string texture);
   absl::Status Begin();
+  absl::Status WriteCamera() const;
   absl::Status AddMesh(const v1::FrameResult& result);
   absl::Status AddVertexRows(const v1::FrameResult& result);
   absl::Status Append(File& table, const char* name, const std::string& rows);
@@ -41,6 +42,8 @@ class ResultFiles {
   OutputArguments arguments_;
   const RunInput& input_;
   formats::OutputFolder folder_;
+  std::string camera_name_;
+  Camera camera_;             // The last result's.
   std::string texture_name_;  // Empty without a texture.
   std::string texture_;
   formats::ObjWriter obj_;

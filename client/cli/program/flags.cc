@@ -123,6 +123,25 @@ void AddSolverFlags(CLI::App& command, SurfaceArguments& arguments) {
              });
 }
 
+void AddCameraOptionFlags(CLI::App& command, SurfaceArguments& arguments) {
+  const auto add_flag = [&](const char* flag, const char* help, const char* path,
+                            const char* value) {
+    const auto set = [=, &arguments] { arguments.settings.push_back({flag, path, value}); };
+    command.add_flag_callback(flag, set, help)->group("Camera");
+  };
+  add_flag("--refine-camera", "Take the given focal length only as a guess",
+           "camera.focal_deviation", "0.3");
+  add_flag("--mirrored", "The frames are mirrored, as by a selfie camera", "camera.handedness",
+           "mirrored_frames");
+  AddSetting(command, arguments, "--readout", "[X,]S",
+             "The rolling shutter's seconds down the image, or across and down; 0 for none",
+             [](const std::string& value) {
+               const char* across = value.find(',') == std::string::npos ? "0," : "";
+               return std::pair("camera.readout_seconds", absl::StrCat("[", across, value, "]"));
+             })
+      ->group("Camera");
+}
+
 }  // namespace
 
 CLI::Validator Within(double low, double high) {
@@ -215,6 +234,7 @@ void AddInputFlags(CLI::App& command, InputArguments& arguments) {
   add_timeout("--reconnect-timeout", arguments.reconnect_timeout_seconds, 0,
               "How long to try to get it back");
   AddSurfaceFlags(command, arguments.surface);
+  AddCameraOptionFlags(command, arguments.surface);
   AddSolverFlags(command, arguments.surface);
   for (const char* flag : {"--frames", "--matches", "--texture", "--reference", "--camera"}) {
     command.get_option(flag)->needs("--mesh");

@@ -6,7 +6,10 @@
 #include <deque>
 #include <mutex>
 
+#include <cmath>
 #include "lamina/client/cli/output/result_files.h"
+#include "lamina/client/cli/run/camera_summary.h"
+#include "lamina/client/cli/run/camera_survey.h"
 #include "lamina/client/cli/score/score.h"
 #include "lamina/client/cli/shell/connection.h"
 #include "lamina/client/cli/shell/console.h"
@@ -15,6 +18,10 @@
 
 namespace lamina::cli {
 namespace {
+
+CameraOptions CameraOptionsOf(const RunInput& input) {
+  return FromProto(input.request().options()).value_or(TrackerOptions()).camera;
+}
 
 // Reading runs on the caller's thread and writing on the stream's, while the server computes.
 class Pipeline {
@@ -88,6 +95,7 @@ class Pipeline {
     constexpr int kMostWarnings = 5;
     ++summary_.frames;
     summary_.seen.Add(result);
+    if (result.has_camera_estimate()) NoteCamera(result.camera_estimate());
     if (result.status() == v1::FRAME_STATUS_DROPPED) {
       ++summary_.dropped;
     } else if (result.status() != v1::FRAME_STATUS_INVALID) {
@@ -97,6 +105,19 @@ class Pipeline {
     } else if (++summary_.invalid <= kMostWarnings) {
       Warn(absl::StrCat("frame ", result.id(), name.empty() ? "" : " (" + name + ")", ": ",
                         result.reason()));
+    }
+  }
+
+  // A live run may never end, so it does not keep its warnings for then.
+  void NoteCamera(const v1::CameraEstimate& message) {
+    constexpr int kPatientFrames = 90;
+    const CameraEstimate& estimate =
+        summary_.camera.emplace(FromProto(message).value_or(CameraEstimate()));
+    if (!input_.live() || warned_of_camera_ || summary_.found < kPatientFrames) return;
+    for (const std::string& warning :
+         CameraWarnings(estimate, arguments_.input.surface.camera, CameraOptionsOf(input_))) {
+      Warn(warning);
+      warned_of_camera_ = true;
     }
   }
 
@@ -111,18 +132,56 @@ class Pipeline {
   const ResultObserver& observer_;
   ProgressBar progress_;
   RunSummary summary_;
+  bool warned_of_camera_ = false;
 
   std::mutex mutex_;
   std::deque<formats::SourceFrame> unanswered_;
   absl::Status write_status_;
 };
 
-// A server that knows the option describes the session with it.
-void WarnIfMaterialIsIgnored(const v1::TrackerOptions& asked, const v1::TrackerOptions& in_force) {
+// A server that knows an option describes the session with it.
+void WarnOfIgnoredOptions(const v1::TrackerOptions& asked, const v1::TrackerOptions& in_force) {
   if (asked.solve().material().kind() > v1::MATERIAL_KIND_AUTOMATIC &&
       in_force.solve().material().kind() == v1::MATERIAL_KIND_UNSPECIFIED) {
     Warn("the server is too old to know solve.material.kind, and ignores it");
   }
+  if (asked.camera().ByteSizeLong() > 0 && !in_force.has_camera()) {
+    Warn("the server is too old to know the camera's options, and takes the camera as calibrated");
+  }
+}
+
+// Files are read twice, so that every mesh has the final estimate of the camera.
+absl::StatusOr<client::Session> OpenSession(const client::Client& client, const RunInput& input,
+                                            bool quiet) {
+  if (!input.estimates_focal()) return client.CreateSession(input.request());
+  LAMINA_ASSIGN_OR_RETURN(const std::optional<v1::CameraEstimate> estimate,
+                          SurveyCamera(client, input.request(), input, input.max_frames(), quiet));
+  if (!estimate) return client.CreateSession(input.request());
+  v1::CreateSessionRequest request = input.request();
+  *request.mutable_camera_estimate() = *estimate;
+  request.mutable_options()->mutable_camera()->set_hold_estimate(true);
+  return client.CreateSession(request);
+}
+
+// Under a calibration that is far off, the run's own frames say little about the right one.
+void FindFittingFocal(const client::Client& client, const RunInput& input, bool quiet, int found,
+                      CameraEstimate& estimate) {
+  constexpr int kFrames = 30;
+  constexpr double kFarOff = 2;
+  const double ratio = estimate.fitting_focal_px / estimate.camera.fx;
+  const bool far_off = ratio > kFarOff || (ratio > 0 && ratio < 1 / kFarOff);
+  if (input.estimates_focal() || !(far_off || found == 0 || IsImplausible(estimate.camera))) return;
+  v1::CreateSessionRequest request = input.request();
+  request.mutable_camera()->Clear();
+  request.mutable_camera()->set_width(input.camera().width);
+  request.mutable_camera()->set_height(input.camera().height);
+  const v1::CameraEstimate open = SurveyCamera(client, request, input, kFrames, quiet)
+                                      .value_or(std::nullopt)
+                                      .value_or(v1::CameraEstimate());
+  if (open.focal_doubt() != v1::FOCAL_DOUBT_NONE) return;
+  const double deviations = std::abs(std::log(open.camera().fx() / estimate.camera.fx)) *
+                            open.camera().fx() / open.focal_deviation_px();
+  estimate.fitting_focal_px = deviations > 5 ? open.camera().fx() : 0;
 }
 
 }  // namespace
@@ -140,13 +199,19 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
                                              const EmbeddedService& embedded,
                                              const ResultObserver& observer) {
   LAMINA_ASSIGN_OR_RETURN(const client::Client client, Connect(arguments.connection, embedded));
-  LAMINA_ASSIGN_OR_RETURN(const client::Session session, client.CreateSession(input.request()));
-  WarnIfMaterialIsIgnored(input.request().options(), session.info().options());
+  LAMINA_ASSIGN_OR_RETURN(const client::Session session,
+                          OpenSession(client, input, arguments.quiet));
+  WarnOfIgnoredOptions(input.request().options(), session.info().options());
   // Only now that nothing has been refused are the last run's results removed.
   CatchInterrupts();
   LAMINA_ASSIGN_OR_RETURN(const std::unique_ptr<ResultFiles> files,
                           ResultFiles::Create(arguments.output, input));
-  return Pipeline(arguments, input, *files, observer).Run(session);
+  LAMINA_ASSIGN_OR_RETURN(RunSummary summary,
+                          Pipeline(arguments, input, *files, observer).Run(session));
+  if (summary.camera && !Interrupted()) {
+    FindFittingFocal(client, input, arguments.quiet, summary.found, *summary.camera);
+  }
+  return summary;
 }
 
 absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedService& embedded) {
@@ -158,6 +223,14 @@ absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedSe
   if (!arguments.quiet) Print(summary.Format() + summary.seen.Format());
   if (!arguments.quiet && !wanted.surface.camera.file.empty()) {
     Print("The calibration was read as " + formats::DescribeCamera(input.camera()) + ".\n");
+  }
+  if (summary.camera) {
+    const CameraOptions asked = CameraOptionsOf(input);
+    if (!arguments.quiet && summary.found > 0) Print(DescribeEstimate(*summary.camera, asked));
+    CameraEstimate estimate = *summary.camera;
+    if (summary.found == 0) estimate.focal_doubt = FocalDoubt::kNone;
+    for (const std::string& warning : CameraWarnings(estimate, wanted.surface.camera, asked))
+      Warn(warning);
   }
   for (const std::string& warning : summary.seen.Warnings(input.surface().solved->mesh))
     Warn(warning);

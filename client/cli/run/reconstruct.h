@@ -10,6 +10,7 @@
 #include "lamina/client/cli/commands.h"
 #include "lamina/client/cli/input/run_input.h"
 #include "lamina/client/cli/run/seen_summary.h"
+#include "lamina/core/calibrate/camera_estimate.h"
 
 namespace lamina::cli {
 
@@ -22,6 +23,7 @@ struct RunSummary {
   std::vector<double> server_ms;  // Of the frames that were processed.
   double seconds = 0;             // From the first frame to the last file.
   SeenSummary seen;
+  std::optional<CameraEstimate> camera;  // The last that a result carried.
 
   // "Found the surface in 9 of 10 frames ...", with a newline.
   std::string Format() const;

@@ -149,7 +149,7 @@ absl::StatusOr<v1::CreateSessionRequest> OptionsBuilder::Build() const {
 }
 
 absl::Status OptionsBuilder::MergeRoot(const Node& root) {
-  constexpr const char* kNames = "solve, tracking, model and detector";
+  constexpr const char* kNames = "solve, tracking, model, detector and camera";
   if (root.kind != Node::Kind::kMap && root.kind != Node::Kind::kEmpty) {
     return InvalidArgument(Where(root), ": expected the names ", kNames, ", each with a colon");
   }

@@ -11,8 +11,8 @@
 
 namespace lamina::formats {
 
-// The top-level names are solve, tracking, model and detector. Later values replace earlier ones,
-// except that obstacles add up. An error says where the value came from, and what is allowed.
+// The top-level names are solve, tracking, model, detector and camera. Later values replace earlier
+// ones, except that obstacles add up. An error says where the value came from, and what is allowed.
 class OptionsBuilder {
  public:
   // YAML or JSON.

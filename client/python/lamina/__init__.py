@@ -2,12 +2,13 @@
 
 from ._client import Client
 from ._errors import LaminaError
+from ._estimate import CameraEstimate, FocalDoubt, Handedness
 from ._frame import Frame, Matches
 from ._result import Result, Status, Visibility
 from ._session import Session
 from ._surface import Camera, Surface
 
 __all__ = [
-    "Camera", "Client", "Frame", "LaminaError", "Matches", "Result", "Session", "Status", "Surface",
-    "Visibility",
+    "Camera", "CameraEstimate", "Client", "FocalDoubt", "Frame", "Handedness", "LaminaError",
+    "Matches", "Result", "Session", "Status", "Surface", "Visibility",
 ]

@@ -9,6 +9,7 @@ import grpc  # type: ignore[import]
 
 from ._connection import Connection
 from ._errors import Outage
+from ._estimate import CameraEstimate
 from ._messages import fill_options, message_class
 from ._session import Session
 from ._surface import Camera, Surface, fill_camera, fill_surface
@@ -63,15 +64,22 @@ class Client:
             self._hint_if_closed = "if the server uses TLS, so must the client"
             self._channel = grpc.insecure_channel(address, options)
 
-    def session(self, surface: Surface, camera: Camera,
-                options: Mapping[str, Any] | None = None) -> Session:
-        """Returns once the surface is precomputed. `options` is a lamina.v1.TrackerOptions."""
+    def session(self, surface: Surface, camera: Camera = Camera.unknown(),
+                options: Mapping[str, Any] | None = None, *,
+                camera_estimate: CameraEstimate | None = None) -> Session:
+        """Returns once the surface is precomputed.
+
+        `options` is a lamina.v1.TrackerOptions. `camera_estimate` is an earlier result's, to start
+        from.
+        """
         request = message_class("CreateSessionRequest")()
         fill_surface(request.surface, surface)
+        request.camera.SetInParent()
         fill_camera(request.camera, camera)
         fill_options(request.options, options or {})
         connection = Connection(self._channel, self._token, request.SerializeToString(),
                                 self._hint_if_closed)
+        connection.remember(camera_estimate)
         info = connection.create_session(Outage(self._connect_timeout))
         return Session(connection, info, self._resume_timeout)
 

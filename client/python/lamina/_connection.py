@@ -8,6 +8,7 @@ from typing import Any, Generator
 import grpc  # type: ignore[import]
 
 from ._errors import RESETS, LaminaError, Outage
+from ._estimate import CameraEstimate, fill_estimate
 from ._inbox import Inbox
 from ._messages import message_class
 from ._outbox import Outbox
@@ -25,6 +26,7 @@ class Connection:
         self.session_id = secrets.token_hex(16)
         self._channel = channel
         self._create_request = create_request
+        self._estimate: CameraEstimate | None = None
         self._hint_if_closed = hint_if_closed
         self._max_message_bytes = 0
         self._metadata = [("x-lamina-session", self.session_id)]
@@ -51,10 +53,19 @@ class Connection:
                     error = watchdog.verdict(self._error_of(call))
                     raise self._uncover(error, "GetSession") from None
 
+    def remember(self, estimate: CameraEstimate | None) -> None:
+        """Keeps it for when the session is created again."""
+        self._estimate = estimate or self._estimate
+
     def create_session(self, outage: Outage) -> Any:
+        rest = message_class("CreateSessionRequest")()
+        if self._estimate:
+            fill_estimate(rest.camera_estimate, self._estimate)
+        # Two messages in a row read as one.
+        request = self._create_request + rest.SerializeToString()
         while True:
             try:
-                session = self.call("CreateSession", self._create_request, outage).session
+                session = self.call("CreateSession", request, outage).session
             except LaminaError as error:
                 self.wait(outage.pause_after(error))
             else:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._estimate import CameraEstimate, read_estimate
+
 
 class Status(enum.Enum):
     """lamina.v1.FrameStatus."""
@@ -46,6 +48,7 @@ class Result:
     seen_share: float | None = None  # Of the area. None without a mesh, or from an old server.
     depth_unknown: bool = False  # It could as well be nearer and smaller, or further and larger.
     visibility: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
+    camera_estimate: CameraEstimate | None = None  # None if dropped, invalid or from an old server.
 
     @property
     def found(self) -> bool:
@@ -74,4 +77,6 @@ def read_result(message: Any) -> Result:
         seen_share=message.seen_share if message.HasField("seen_share") else None,
         depth_unknown=message.depth_unknown,
         visibility=array(message.visibility, np.uint8),
+        camera_estimate=(read_estimate(message.camera_estimate)
+                         if message.HasField("camera_estimate") else None),
     )

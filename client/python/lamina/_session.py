@@ -36,7 +36,7 @@ class Session:
         while True:
             self._check_open()
             try:
-                return read_result(self._connection.call("ProcessFrame", request, outage).result)
+                return self._read(self._connection.call("ProcessFrame", request, outage).result)
             except LaminaError as error:
                 self._resume(error, outage)
 
@@ -59,7 +59,7 @@ class Session:
                 try:
                     with closing(self._connection.stream(outbox, outage, live)) as results:
                         for message in results:
-                            yield read_result(message)
+                            yield self._read(message)
                 except LaminaError as error:
                     failure = error
                 # An idle stream ends when its session expires; that can wait for the next frame.
@@ -77,6 +77,11 @@ class Session:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _read(self, message: Any) -> Result:
+        result = read_result(message)
+        self._connection.remember(result.camera_estimate)
+        return result
 
     def _check_open(self) -> None:
         if self._closed:

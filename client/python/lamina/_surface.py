@@ -17,11 +17,16 @@ class Camera:
     fy: float
     cx: float
     cy: float
-    width: int = 0  # With both 0, frames of any size are accepted.
+    width: int = 0  # With both 0, the first image sets them.
     height: int = 0
     skew: float = 0
     distortion: ArrayLike = ()
     fisheye: bool = False
+
+    @staticmethod
+    def unknown(width: int = 0, height: int = 0) -> "Camera":
+        """One whose focal length the session estimates. Matches need the size."""
+        return Camera(0, 0, 0, 0, width, height)
 
     @staticmethod
     def from_matrix(matrix: ArrayLike, distortion: ArrayLike = (), *, width: int = 0,
