@@ -19,6 +19,7 @@ class Repeats {
 
   // The shortest few, each with its opposite. Most prints have none.
   int count() const { return shifts_.size(); }
+  static int OppositeOf(int index) { return index ^ 1; }
 
   // The inliers, each moved on the surface by one of the shifts. Empty if that would push a strip
   // of them over the border, which shows that they are where they belong.

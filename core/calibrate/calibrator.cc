@@ -147,7 +147,6 @@ std::optional<Measurement> Calibrator::Study(const Problem& given, View view) co
   const Problem problem{given.model, options, nothing, given.workspace};
   if (given.options.method == SolveMethod::kPaper && !view.ChangeOptics(problem, view.optics))
     return std::nullopt;
-  const bool precise = estimates_focal_ && !is_held();
   // The aspect can stand in for much of the focal length, so it waits until that has come to rest.
   bool aspect = false;
   for (int steps = 1;; ++steps) {
@@ -155,6 +154,10 @@ std::optional<Measurement> Calibrator::Study(const Problem& given, View view) co
     if (!reading) return std::nullopt;
     const Measurement measurement = reading->formal * (1 / reading->caution);
     // Wrong optics are themselves a reason for caution, which must not keep the view from leaving.
+    // The focal length is used, or will be named.
+    const bool precise =
+        (estimates_focal_ && !is_held()) ||
+        std::abs(view.optics[optic::kFocal] - optics_[optic::kFocal]) > kLeastFocalError;
     const auto next_step = [&]() -> Optics {
       return Bounded(running_.Alone(reading->formal, aspect).mean) - view.optics;
     };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lamina/core/find/thresholds.h"
+#include "lamina/core/find/tiles.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/core/geometry/stopwatch.h"
 #include "lamina/core/solve/solver.h"
@@ -83,41 +84,13 @@ absl::StatusOr<Sighted> FollowOrDetect(const FrameContext& context, const ImageS
   return best;
 }
 
-// Moves a shape on by one period of its print, if more of the frame then agrees with it.
-bool MoveByATile(const FrameContext& context, const ImageSearch& search, Sighted& best) {
-  const Repeats& repeats = context.parts.repeats;
-  const std::vector<Observation> inliers = Select(best.observations, best.fit.inliers);
-  for (int i = 0; i < repeats.count(); ++i) {
-    const std::vector<Observation> shifted = repeats.Shifted(context.parts.model, inliers, i);
-    if (shifted.empty()) continue;
-    const absl::StatusOr<Fit> start =
-        Timed(context.seconds.solve, [&] { return Solve(context.problem, {{shifted}}); });
-    if (!start.ok()) continue;
-    absl::StatusOr<Sighted> moved = Follow(
-        context, {.vertices = start->vertices, .level = best.fit.level, .turn = search.turn});
-    if (moved.ok() && moved->support() > thresholds::frame::kConvincingFactor * best.support()) {
-      best = *std::move(moved);
-      return true;
-    }
-  }
-  return false;
-}
-
 }  // namespace
 
 absl::StatusOr<Sighted> FindInImage(const FrameContext& context, const ImageSize& size,
                                     const ImageSearch& search) {
-  using namespace thresholds::frame;
   LAMINA_ASSIGN_OR_RETURN(Sighted best, FollowOrDetect(context, size, search));
-  const bool may_have_slipped = !best.fit.tracked ||
-                                best.confirmed_share < kSlightDrop * search.last_share ||
-                                search.turn % kFramesBetweenOpinions == 0;
-  if (!may_have_slipped || context.parts.repeats.count() == 0) return best;
-  int tiles = 0;
-  while (tiles < kMostTiles && MoveByATile(context, search, best)) ++tiles;
-  if (tiles == 0) return best;
-  return Follow(context, {.vertices = best.fit.vertices, .level = best.fit.level, .jumped = true})
-      .value_or(best);
+  CountTiles(context, search, best);
+  return best;
 }
 
 }  // namespace lamina

@@ -38,10 +38,13 @@ inline constexpr float kPoorShare = 0.4F;
 inline constexpr int kFramesBetweenOpinions = 4;
 // A second opinion wins with this many times the inliers. Any fewer would be no reason to jump.
 inline constexpr double kConvincingFactor = 1.05;
-// A repeating print is tried a period further on after a jump, with each second opinion, and if the
-// share falls below this part of the last frame's. It may move by so many periods in one frame.
-inline constexpr float kSlightDrop = 0.93F;
+// A repeating print is tried a period further on with each second opinion, up to so many times. The
+// search is thorough after a jump, if the share falls below this part of the last frame's, and
+// every so many frames. The other place comes into question with this many times the support.
 inline constexpr int kMostTiles = 6;
+inline constexpr float kSlightDrop = 0.93F;
+inline constexpr int kFramesBetweenTileSearches = 32;
+inline constexpr double kComparableSupport = 0.9;
 // Until a surface is found, other handednesses and focal lengths are tried unless this share is
 // reached: all in a first frame, and later one in every so many.
 inline constexpr float kConfirmingShare = 0.6F;

@@ -40,8 +40,8 @@ TEST(EmbeddingTest, GivesBackEveryPointOfTheGuestInAnyPose) {
 TEST(EmbeddingTest, CarriesABendMoreCloselyThanFlatFacetsWould) {
   const auto rolled = [](const Points& flat) {
     Positions points = flat.cast<float>();
-    for (auto point : points.colwise())
-      point << std::sin(2 * point.x()) / 2, point.y(), std::cos(2 * point.x()) / 2;
+    points.row(2) = (2 * points.row(0).array()).cos() / 2;
+    points.row(0) = (2 * points.row(0).array()).sin() / 2;
     return points;
   };
   const Mesh guest = UnitMeshOf(synth::ShapeKind::kSheet, 1000);

@@ -40,6 +40,10 @@ void ExpectEveryFieldSet(const google::protobuf::Message& message) {
 TEST(Convert, EveryOptionSurvivesTheRoundTrip) {
   const auto message = FromText<v1::TrackerOptions>(R"(
       tracking { independent: true smoothing: 0.5 }
+      camera {
+        focal_deviation: 0.25 hold_estimate: true readout_seconds: [0, 0.5]
+        handedness: HANDEDNESS_MIRRORED_FRAMES
+      }
       solve {
         method: SOLVE_METHOD_PAPER regularization_weight: 2 min_inliers: 3 seed: 4
         paper { rejection_rounds: 5 final_radius_px: 6 slack_weight: 7 }
@@ -54,6 +58,17 @@ TEST(Convert, EveryOptionSurvivesTheRoundTrip) {
   const TrackerOptions options = FromProto(message).value();
   EXPECT_EQ(options.solve.method, SolveMethod::kPaper);
   EXPECT_EQ(ToProto(options).DebugString(), message.DebugString());
+}
+
+TEST(Convert, ACameraEstimateSurvivesTheRoundTrip) {
+  const auto message = FromText<v1::CameraEstimate>(R"(
+      camera { fx: 1 fy: 2 lens: LENS_MODEL_STANDARD distortion: 0.5 }
+      focal_deviation_px: 3 focal_doubt: FOCAL_DOUBT_STRETCHES readout_seconds: [0.25, 0]
+      handedness: HANDEDNESS_MIRRORED_PICTURE zoomed: true fitting_focal_px: 4
+      fitting_aspect: 1.5 aspect_direction: [0, 1, 0])");
+  EXPECT_EQ(FromProto(message).value().focal_doubt, FocalDoubt::kStretches);
+  EXPECT_EQ(ToProto(FromProto(message).value()).DebugString(), message.DebugString());
+  EXPECT_THAT(ErrorOf<v1::CameraEstimate>("readout_seconds: 1"), HasSubstr("must have 2"));
 }
 
 TEST(Convert, AMaterialHasAKindOrStretches) {

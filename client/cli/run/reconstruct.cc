@@ -168,6 +168,7 @@ void FindFittingFocal(const client::Client& client, const RunInput& input, bool 
                       CameraEstimate& estimate) {
   constexpr int kFrames = 30;
   constexpr double kFarOff = 2;
+  constexpr double kClearDeviations = 5;
   const double ratio = estimate.fitting_focal_px / estimate.camera.fx;
   const bool far_off = ratio > kFarOff || (ratio > 0 && ratio < 1 / kFarOff);
   if (input.estimates_focal() || !(far_off || found == 0 || IsImplausible(estimate.camera))) return;
@@ -181,7 +182,7 @@ void FindFittingFocal(const client::Client& client, const RunInput& input, bool 
   if (open.focal_doubt() != v1::FOCAL_DOUBT_NONE) return;
   const double deviations = std::abs(std::log(open.camera().fx() / estimate.camera.fx)) *
                             open.camera().fx() / open.focal_deviation_px();
-  estimate.fitting_focal_px = deviations > 5 ? open.camera().fx() : 0;
+  if (deviations > kClearDeviations) estimate.fitting_focal_px = open.camera().fx();
 }
 
 }  // namespace
