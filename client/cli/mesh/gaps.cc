@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 #include <span>
+#include <tuple>
 
 #include "lamina/client/cli/mesh/draft.h"
 
@@ -16,7 +17,7 @@ struct BorderVertex {
   int vertex;
   int piece;
 
-  auto operator<=>(const BorderVertex&) const = default;
+  auto Order() const { return std::tie(key, vertex, piece); }
 };
 
 // The borders' vertices, sorted along a direction that no modelled border is square to.
@@ -29,8 +30,9 @@ class BorderIndex {
         sorted_.push_back({Key(vertex), vertex, pieces.of_face[edge.facets[0]]});
       }
     }
-    std::sort(sorted_.begin(), sorted_.end());
-    sorted_.erase(std::unique(sorted_.begin(), sorted_.end()), sorted_.end());
+    std::ranges::sort(sorted_, {}, &BorderVertex::Order);
+    const auto same = [](const auto& a, const auto& b) { return a.Order() == b.Order(); };
+    sorted_.erase(std::unique(sorted_.begin(), sorted_.end(), same), sorted_.end());
   }
 
   std::span<const BorderVertex> all() const { return sorted_; }

@@ -50,15 +50,15 @@ std::vector<Probe> ProbeLayers(const Draft& draft) {
   constexpr int kProbes = 40;
   constexpr int kMostMisses = 10;
   const double area = SurfaceArea(draft.mesh);
+  const Pieces pieces = FindPieces(draft);
   double border = 0;
   for (const Edge& edge : draft.edges) {
-    if (edge.facets.size() != 1) continue;
+    if (edge.facets.size() != 1 || pieces.of_face[edge.facets[0]] != 0) continue;
     border +=
         (draft.mesh.vertices.col(edge.vertices[0]) - draft.mesh.vertices.col(edge.vertices[1]))
             .norm();
   }
   const bool closed = border < std::sqrt(area);
-  const Pieces pieces = FindPieces(draft);
   if (!closed && pieces.shares[0] > 0.75) return {};
 
   std::vector<Probe> probes;
@@ -76,7 +76,7 @@ std::vector<Probe> ProbeLayers(const Draft& draft) {
 }
 
 // A rim, square or round, turns by two right angles within about the thickness.
-bool IsOnRim(const Draft& draft, const Edge& edge, double thickness) {
+bool IsOnRim(const Draft& draft, const Edge& edge, double thickness, double least_angle) {
   const Mesh& mesh = draft.mesh;
   const Eigen::Vector3d a = AreaNormal(mesh.faces[edge.facets[0]], mesh.vertices);
   const Eigen::Vector3d b = AreaNormal(mesh.faces[edge.facets[1]], mesh.vertices);
@@ -85,7 +85,19 @@ bool IsOnRim(const Draft& draft, const Edge& edge, double thickness) {
   const double length =
       (mesh.vertices.col(edge.vertices[0]) - mesh.vertices.col(edge.vertices[1])).norm();
   const double narrower = std::min(a.norm(), b.norm()) / length;
-  return angle > 0.85 * std::numbers::pi || (angle > 0.15 && angle * thickness > 0.7 * narrower);
+  return angle > 0.85 * std::numbers::pi ||
+         (angle > least_angle && angle * thickness > 0.7 * narrower);
+}
+
+// A gentle rim needs a small angle, and a noisy scan a large one, or its sides fall into crumbs.
+Pieces SplitAtRim(const Draft& draft, double thickness) {
+  Pieces best{{}, {1, 0}};
+  for (const double least_angle : {0.15, 0.4, 0.9}) {
+    Pieces sides = FindPieces(
+        draft, [&](const Edge& edge) { return IsOnRim(draft, edge, thickness, least_angle); });
+    if (sides.shares.size() > 1 && sides.shares[1] > best.shares[1] + 0.01) best = std::move(sides);
+  }
+  return best;
 }
 
 // A modeller's back has the front's UVs, and so shows the print mirrored.
@@ -110,10 +122,9 @@ void KeepOneSide(const DetailMeasure& detail, Draft& draft) {
   if (probes.empty()) return;
   std::ranges::sort(probes, {}, [](const Probe& probe) { return std::abs(probe.along); });
   const double thickness = std::abs(probes[probes.size() / 2].along);
-  const Pieces sides =
-      FindPieces(draft, [&](const Edge& edge) { return IsOnRim(draft, edge, thickness); });
+  const Pieces sides = SplitAtRim(draft, thickness);
   const std::string finding = absl::StrFormat("it is a sheet %.3g thick", thickness);
-  if (sides.shares.size() < 2 || sides.shares[1] < 0.35) {
+  if (sides.shares[1] < 0.35) {
     draft.notices.push_back(
         finding + ", but its sides cannot be told apart; if it is not found, delete its back");
     return;
@@ -122,13 +133,19 @@ void KeepOneSide(const DetailMeasure& detail, Draft& draft) {
   const std::vector<int> second = sides.Faces(1);
   const double first_score = ScoreSide(draft, first, probes, detail);
   const double second_score = ScoreSide(draft, second, probes, detail);
-  const std::vector<int>& kept = first_score >= second_score ? first : second;
+  std::vector<int> kept = first_score >= second_score ? first : second;
   const bool alike =
       detail && std::min(first_score, second_score) > 0.6 * std::max(first_score, second_score);
   draft.notices.push_back(
       absl::StrCat(finding, "; the side with face ", draft.input_faces[kept[0]],
                    " is solved, and the rest moves with it",
                    alike ? "; if the camera sees the other side, delete this one" : ""));
+  // What was never part of the sheet is for the later steps to judge.
+  const std::vector<int> pieces = FindPieces(draft).of_face;
+  for (int face = 0; face < std::ssize(pieces); ++face) {
+    if (pieces[face] != pieces[first[0]] && pieces[face] != pieces[second[0]]) kept.push_back(face);
+  }
+  std::sort(kept.begin(), kept.end());
   draft.Keep(kept);
 }
 

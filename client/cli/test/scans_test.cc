@@ -113,6 +113,22 @@ TEST(Repair, TakesTheFrontOfASheetWithASquareOrRoundRim) {
   }
 }
 
+TEST(Repair, TakesOneSideOfANoisyScanAmongDebris) {
+  SheetBuilder sheet;
+  sheet.Panel(-148.5, 148.5, 60, 42);
+  sheet.Solidify(6, 1);
+  cv::RNG random(1);
+  for (double& z : sheet.mesh.vertices.row(2)) z += random.gaussian(0.5);
+  for (int i = 0; i < 40; ++i) {
+    const double y = 9.0 * i;
+    sheet.mesh.faces.push_back(
+        {sheet.Vertex({160, y, 0}), sheet.Vertex({165, y, 0}), sheet.Vertex({160, y + 5, 0})});
+  }
+  const Mesh solved = Solved(sheet, "left out 40 loose piece(s)");
+  EXPECT_GE(solved.faces.size(), 0.99 * 2 * 60 * 42);
+  EXPECT_LT(solved.vertices.row(2).maxCoeff(), 3);
+}
+
 TEST(Repair, JoinsPanelsWhoseVerticesDoNotMeet) {
   SheetBuilder sheet;
   sheet.Panel(-148.5, 0, 5, 8);

@@ -174,8 +174,8 @@ class GltfScene {
     if (primitive.indices >= 0) {
       LAMINA_ASSIGN_OR_RETURN(indices, GltfArray(model_, primitive.indices, 1));
     }
-    LAMINA_RETURN_IF_ERROR(
-        CheckRange("the number of faces", mesh_.polygons.size() + indices.size() / 3, 0, 4e7));
+    const size_t faces = mesh_.polygons.size() + indices.size() / 3;
+    LAMINA_RETURN_IF_ERROR(CheckRange("the number of faces", faces, 0, 4e7));
     const bool apart = primitive.mode == TINYGLTF_MODE_TRIANGLES;
     const bool fan = primitive.mode == TINYGLTF_MODE_TRIANGLE_FAN;
     for (Eigen::Index at = 0; at + 2 < indices.size(); at += apart ? 3 : 1) {

@@ -1,5 +1,7 @@
 #include "lamina/client/formats/video/demuxer.h"
 
+#include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <thread>
 
@@ -82,6 +84,8 @@ absl::Status Demuxer::OpenInput(const std::string& address) {
     av_dict_set(&settings, "video_size", "640x480", 0);
     format->flags |= AVFMT_FLAG_NONBLOCK;
   }
+  // An AVI is then read by its index, which keeps the frames' numbers past damage.
+  if (kind_ == Kind::kFile) format->flags |= AVFMT_FLAG_SORT_DTS;
   WaitAtMost(options_.stall_seconds);
   // FFmpeg would take "12:30.mp4" for a protocol.
   const int error = avformat_open_input(
@@ -94,6 +98,7 @@ absl::Status Demuxer::OpenInput(const std::string& address) {
   // If this fails, the decoder may still learn the rest from the packets.
   WaitAtMost(options_.stall_seconds);
   if (kind_ != Kind::kWebcam) avformat_find_stream_info(format, nullptr);
+  if (damaged_ && format->pb != nullptr) damaged_before_ = avio_seek(format->pb, 0, SEEK_CUR);
   for (unsigned i = 0; i < format->nb_streams; ++i) format->streams[i]->discard = AVDISCARD_ALL;
   const int index = av_find_best_stream(format, AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
   // FFmpeg plays a text file as a terminal would.
@@ -142,7 +147,7 @@ absl::StatusOr<AvPointer<AVPacket>> Demuxer::Read() {
       damaged_ = true;
       ++errors;
     } else if (packet->stream_index == stream_->index && packet->size > 0) {
-      damaged_ = damaged_ || corrupt;
+      damaged_ = damaged_ || corrupt || (packet->pos >= 0 && packet->pos < damaged_before_);
       return packet;
     }
   }
@@ -151,9 +156,13 @@ absl::StatusOr<AvPointer<AVPacket>> Demuxer::Read() {
 }
 
 int Demuxer::frame_count() const {
-  if (stream_->nb_frames > 0) return ToInteger(static_cast<double>(stream_->nb_frames)).value_or(0);
-  if (format_->duration <= 0) return 0;
-  return ToInteger(std::round(frame_rate_ * static_cast<double>(format_->duration) / AV_TIME_BASE))
+  const auto listed = static_cast<double>(stream_->nb_frames);
+  double seconds = static_cast<double>(std::max<int64_t>(0, format_->duration)) / AV_TIME_BASE;
+  // An AVI lists ticks of its clock, and an MP4 also the frames that an edit hides.
+  if (std::string_view(format_->iformat->name) == "avi")
+    seconds = listed * av_q2d(stream_->time_base);
+  const double timed = std::round(seconds * frame_rate_);
+  return ToInteger(listed > 0 && timed > 0 ? std::min(listed, timed) : std::max(listed, timed))
       .value_or(0);
 }
 

@@ -59,6 +59,7 @@ class Demuxer {
   const SourceOptions& options_;
   Clock::time_point deadline_ = Clock::time_point::max();
   bool damaged_ = false;
+  int64_t damaged_before_ = 0;  // Damage was met in the bytes up to here, which were read ahead.
   bool live_ = false;
   double frame_rate_ = kDefaultFrameRate;
   AVStream* stream_ = nullptr;

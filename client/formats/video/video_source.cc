@@ -124,9 +124,9 @@ class VideoFrames : public FrameSource {
       if (cause.ok() || options_.stop()) return absl::OkStatus();
     }
     ended_ = true;
-    return absl::UnavailableError(absl::StrCat(
-        location_.name, ": lost after ", furthest_, " frames, and not back within ",
-        options_.reconnect_seconds, " s (--reconnect-timeout): ", cause.message()));
+    return absl::UnavailableError(
+        absl::StrCat(location_.name, ": lost after ", furthest_, " frames, and not back within ",
+                     options_.reconnect_seconds, " s (--reconnect-timeout): ", cause.message()));
   }
 
   void Recovered() {
@@ -140,14 +140,17 @@ class VideoFrames : public FrameSource {
     ended_ = true;
     if (index_ == 0) return InvalidArgument(location_.name, ": has no frame that can be decoded");
     if (delivered_ == 0) {
-      return InvalidArgument(location_.name, ": no frame lies between --start and --end",
-                             of_source ? absl::StrFormat("; the last is %d, at %.3f s", index_ - 1,
-                                                         latest_)
-                                       : "");
+      return InvalidArgument(
+          location_.name, ": no frame lies between --start and --end",
+          of_source ? absl::StrFormat("; the last is %d, at %.3f s", index_ - 1, latest_) : "");
     }
     if (lost_ > 0) {
       Notice(absl::StrCat(lost_, " frame(s) were lost to damage; those after them may show its ",
                           "traces, up to the next key frame"));
+      if ((decoder_->demuxer().format().iformat->flags & AVFMT_NOTIMESTAMPS) != 0 ||
+          decoder_->demuxer().format().duration <= 0) {
+        Notice("it holds no times, so frames may have vanished uncounted");
+      }
     }
     if (gaps_ > 1) Notice(absl::StrCat("it has ", gaps_, " such gaps in all"));
     // Some containers only let the count be estimated.

@@ -140,6 +140,29 @@ TEST_F(VideoTest, MarksWhatDamageTookAndKeepsTheNumbers) {
   }
 }
 
+TEST_F(VideoTest, KeepsTheNumbersWhereDamageTookSeveralPacketsWhole) {
+  for (const char* name : {"a.avi", "a.flv"}) {
+    SCOPED_TRACE(name);
+    std::string bytes = Must(ReadFile(Encode("-g 1 -crf 5", name)));
+    bytes.replace(bytes.size() * 3 / 4, 200, 200, 'x');
+    const auto source = Must(OpenFrames({folder_.Write("bad", bytes)}));
+    EXPECT_GE(ExpectInPlace(AllFrames(*source), 0, kCount).size(), 2);
+  }
+}
+
+TEST_F(VideoTest, SaysThatAFileIsCutShortButNotThatItWasTrimmed) {
+  const std::string whole = Must(ReadFile(Encode("-crf 5 -movflags faststart", "a.mp4")));
+  const auto cut =
+      Must(OpenFrames({folder_.Write("cut.mp4", whole.substr(0, whole.size() - 300))}));
+  EXPECT_LT(AllFrames(*cut).size(), kCount);
+  EXPECT_THAT(cut->TakeNotices(), Contains(HasSubstr("of the 40 frames that it announces")));
+
+  Ffmpeg(folder_.path(), "-ss 1 -i a.mp4 -c copy trimmed.mp4");
+  const auto trimmed = Must(OpenFrames({folder_ / "trimmed.mp4"}));
+  EXPECT_THAT(AllFrames(*trimmed), SizeIs(15));
+  EXPECT_THAT(trimmed->TakeNotices(), IsEmpty());
+}
+
 TEST_F(VideoTest, GoesOnAfterALongGapBesideAudio) {
   const auto source = Must(
       OpenFrames({Encode("-f lavfi -t 130 -i anullsrc=r=8000:cl=mono:n=100 -c:a pcm_u8 -vsync vfr "
