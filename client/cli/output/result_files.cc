@@ -216,9 +216,10 @@ absl::Status ResultFiles::Finish() {
   LAMINA_ASSIGN_OR_RETURN(const formats::GlbWriter::File file,
                           glb_->Format(texture_, scale.value_or(1)));
   constexpr double kLargestLikelyMetres = 20;
-  if (!scale && file.diagonal > kLargestLikelyMetres) {
+  const double metres = file.diagonal * scale.value_or(1);
+  if (!arguments_.glb_scale && metres > kLargestLikelyMetres) {
     Tell("note", absl::StrFormat("%s is %.0f m across; for a mesh in mm, give --glb-scale 0.001",
-                                 kGlbFile, file.diagonal));
+                                 kGlbFile, metres));
   }
   if (file.error > formats::GlbWriter::kTolerance * file.diagonal) {
     Tell("note",

@@ -357,8 +357,11 @@ absl::StatusOr<Camera> ReadNamedCamera(const Text& text, const Node& root,
     return InvalidArgument(text.name, ": ", std::string(convention.refusal));
   }
   if (cameras.empty()) {
-    return absl::NotFoundError(text.name + ": has neither a camera_matrix (or K) nor fx, fy, cx " +
-                               "and cy; is it a calibration?");
+    return absl::NotFoundError(absl::StrCat(
+        text.name,
+        ": has neither a camera_matrix (or K) nor a number for each of fx, fy, cx and cy",
+        list.entries.empty() ? "" : ", but names such as " + Quote(list.entries[0].key),
+        "; is it a calibration?"));
   }
   const int count = static_cast<int>(cameras.size());
   if (count > 1 && (!choice.id || *choice.id < 1 || *choice.id > count)) {

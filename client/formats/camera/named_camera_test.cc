@@ -110,6 +110,9 @@ TEST(NamedCamera, WhatIsNotUnderstoodIsNamed) {
   EXPECT_THAT(Understood("{intrinsics: [{intrinsicId: 1, focalLength: 5}]}"),
               HasSubstr("Meshroom"));
   EXPECT_THAT(Understood("{Intrinsics: {ModelParameters: [0.5, 0.5]}}"), HasSubstr("Azure Kinect"));
+  EXPECT_THAT(Understood("fx=500 fy=510 cx=321 cy=239 k1=(0.2)"),
+              HasSubstr("\"(0.2)\" is not a finite"));
+  EXPECT_THAT(Understood("arr_0: " + kMatrixText), HasSubstr("names such as \"arr_0\""));
   EXPECT_THAT(Understood("\x80\4"), HasSubstr("pickle"));
 }
 

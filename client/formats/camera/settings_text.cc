@@ -26,11 +26,15 @@ std::vector<std::string> SettingTokens(std::string_view line) {
       absl::StrReplaceAll(std::string(line.substr(0, line.find_first_of("#%"))),
                           {{"=", " = "}, {":", " = "}, {"np.array(", " "}, {"array(", " "}});
   std::vector<std::string> tokens;
-  for (std::string_view word : SplitWords(spaced, " \t;[](){}\"'")) {
+  for (std::string_view word : SplitWords(spaced, " \t;[]{}\"'")) {
     if (word.ends_with(',')) word.remove_suffix(1);
     const std::string dotted = absl::StrReplaceAll(std::string(word), {{",", "."}});
-    for (const std::string_view token : SplitWords(ParseNumber(dotted) ? dotted : word, ",")) {
-      tokens.emplace_back(token);
+    for (const std::string_view part : SplitWords(ParseNumber(dotted) ? dotted : word, ",")) {
+      // A spreadsheet may mean minus by "(0.25)", so that stays text.
+      const bool enclosed = part.starts_with('(') && part.ends_with(')');
+      for (const std::string_view token : SplitWords(part, enclosed ? "" : "()")) {
+        tokens.emplace_back(token);
+      }
     }
   }
   return tokens;
