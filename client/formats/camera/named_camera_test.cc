@@ -24,37 +24,39 @@ std::string Understood(const std::string& file, const CameraChoice& choice = {})
 
 TEST(NamedCamera, EachToolsNamesAndConventionsGiveTheSameCamera) {
   const std::string lens = R"("k1": -0.2, "k2": 0.1, "p1": 0.01, "p2": 0.02)";
-  for (
-      const std::string& file : std::vector<std::string>{
-          R"({"w": 640, "h": 480, "K": )" + kMatrixText + ", " + lens + "}",
-          R"({"w": 640, "h": 480, "fl_x": 500, "fl_y": 510, "cx": 321.5, "cy": 239.5, "k3": 0,
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): a file spans several lines.
+  const std::vector<std::string> files = {
+      R"({"w": 640, "h": 480, "K": )" + kMatrixText + ", " + lens + "}",
+      R"({"w": 640, "h": 480, "fl_x": 500, "fl_y": 510, "cx": 321.5, "cy": 239.5, "k3": 0,
                "k4": 0, "camera_angle_x": 1.1, "camera_model": "OPENCV", )" +
-              lens + R"(, "frames": [{"file_path": "a.png"}, {"file_path": "b.png"}]})",
-          R"({"width": 640, "height": 480, "fx": 500, "fy": 510, "ppx": 321, "ppy": 239,
+          lens + R"(, "frames": [{"file_path": "a.png"}, {"file_path": "b.png"}]})",
+      R"({"width": 640, "height": 480, "fx": 500, "fy": 510, "ppx": 321, "ppy": 239,
                "model": "distortion.brown_conrady", "coeffs": [-0.2, 0.1, 0.01, 0.02, 0]})",
-          R"({"ImageSize": [480, 640], "RadialDistortion": [-0.2, 0.1], "FocalLength": [500, 510],
+      R"({"ImageSize": [480, 640], "RadialDistortion": [-0.2, 0.1], "FocalLength": [500, 510],
                "TangentialDistortion": [0.01, 0.02], "PrincipalPoint": [322, 240],
                "IntrinsicMatrix": [[500, 0, 0], [0, 510, 0], [322, 240, 1]]})",
-          R"({"image_size": {"width": 640, "height": 480}, "focal_length": {"x": 500, "y": 510},
+      R"({"image_size": {"width": 640, "height": 480}, "focal_length": {"x": 500, "y": 510},
                "principal_point": {"x": 321, "y": 239},
                "distortion": {"p1": 0.01, "p2": 0.02, "k1": -0.2, "k2": 0.1}})",
-          "# oST version 5.0 parameters\n[image]\n\nwidth\n640\n\nheight\n480\n\n[narrow_stereo]\n"
-          "camera matrix\n500 0 321\n0 510 239\n0 0 1\n\ndistortion\n-0.2 0.1 0.01 0.02 0\n\n"
-          "rectification\n1 0 0\n0 1 0\n0 0 1\n\nprojection\n450 0 300 0\n0 450 200 0\n0 0 1 0\n",
-          "%YAML:1.0\nCamera.type: \"PinHole\"\nCamera1.fx: 500\nCamera1.fy: 510\nCamera1.cx: 321\n"
-          "Camera1.cy: 239\nCamera1.k1: -0.2\nCamera1.k2: 0.1\nCamera1.p1: 0.01\nCamera1.p2: 0.02\n"
-          "Camera.width: 640\nCamera.height: 480\nCamera.fps: 30\nViewer.PointSize: 2\n",
-          "model_type: PINHOLE\nimage_width: 640\nimage_height: 480\ndistortion_parameters: {" +
-              lens + "}\nprojection_parameters: {fx: 500, fy: 510, cx: 321, cy: 239}",
-          "cam0:\n  camera_model: pinhole\n  intrinsics: [500, 510, 321, 239]\n  resolution: [640, "
-          "480]\n  distortion_model: radial-tangential\n  distortion_coeffs: [-0.2, 0.1, 0.01, "
-          "0.02]",
-          "%-- Focal length:\nfc = [ 500 ; 510 ];\ncc = [ 321 ; 239 ];\nalpha_c = 0.0;\n"
-          "kc = [ -0.2 ; 0.1 ; 0.01 ; 0.02 ; 0.0 ];\nnx = 640;\nny = 480;\n",
-          "fx=500 fy=510 cx=321 cy=239\nk1 = -0,2\nk2 = 0,1\np1 = 0,01\np2 = 0,02\nwidth "
-          "640\nheight 480",
-          "width,height,fx,fy,cx,cy,k1,k2,p1,p2\n640,480,500,510,321,239,-0.2,0.1,0.01,0.02\n",
-          "RadTan 500 510 321 239 -0.2 0.1 0.01 0.02\n640 480\ncrop\n600 400\n"}) {
+      "# oST version 5.0 parameters\n[image]\n\nwidth\n640\n\nheight\n480\n\n[narrow_stereo]\n"
+      "camera matrix\n500 0 321\n0 510 239\n0 0 1\n\ndistortion\n-0.2 0.1 0.01 0.02 0\n\n"
+      "rectification\n1 0 0\n0 1 0\n0 0 1\n\nprojection\n450 0 300 0\n0 450 200 0\n0 0 1 0\n",
+      "%YAML:1.0\nCamera.type: \"PinHole\"\nCamera1.fx: 500\nCamera1.fy: 510\nCamera1.cx: 321\n"
+      "Camera1.cy: 239\nCamera1.k1: -0.2\nCamera1.k2: 0.1\nCamera1.p1: 0.01\nCamera1.p2: 0.02\n"
+      "Camera.width: 640\nCamera.height: 480\nCamera.fps: 30\nViewer.PointSize: 2\n",
+      "model_type: PINHOLE\nimage_width: 640\nimage_height: 480\ndistortion_parameters: {" + lens +
+          "}\nprojection_parameters: {fx: 500, fy: 510, cx: 321, cy: 239}",
+      "cam0:\n  camera_model: pinhole\n  intrinsics: [500, 510, 321, 239]\n  resolution: [640, "
+      "480]\n  distortion_model: radial-tangential\n  distortion_coeffs: [-0.2, 0.1, 0.01, "
+      "0.02]",
+      "%-- Focal length:\nfc = [ 500 ; 510 ];\ncc = [ 321 ; 239 ];\nalpha_c = 0.0;\n"
+      "kc = [ -0.2 ; 0.1 ; 0.01 ; 0.02 ; 0.0 ];\nnx = 640;\nny = 480;\n",
+      "fx=500 fy=510 cx=321 cy=239\nk1 = -0,2\nk2 = 0,1\np1 = 0,01\np2 = 0,02\nwidth "
+      "640\nheight 480",
+      "width,height,fx,fy,cx,cy,k1,k2,p1,p2\n640,480,500,510,321,239,-0.2,0.1,0.01,0.02\n",
+      "RadTan 500 510 321 239 -0.2 0.1 0.01 0.02\n640 480\ncrop\n600 400\n"};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
+  for (const std::string& file : files) {
     EXPECT_EQ(Understood(file), "640x480, " + kLensText) << file;
   }
   EXPECT_EQ(Understood("500 510 321 239 -0.2 0.1 0.01 0.02 0"), "any size, " + kLensText);
