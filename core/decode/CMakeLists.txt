@@ -1,5 +1,5 @@
 lamina_library(decode
-  SOURCES decode.cc decode_jpeg.cc decode_png.cc frame_pyramid.cc row_reducer.cc
+  SOURCES decode.cc decode_jpeg.cc decode_png.cc frame_pyramid.cc image_part.cc row_reducer.cc
   PUBLIC lamina_vision opencv_core
   PRIVATE opencv_imgproc PkgConfig::jpeg PkgConfig::spng)
 

@@ -5,6 +5,7 @@
 #include <exception>
 
 #include "lamina/core/decode/codecs.h"
+#include "lamina/core/decode/image_part.h"
 #include "lamina/core/geometry/status.h"
 
 namespace lamina {
@@ -74,14 +75,21 @@ absl::StatusOr<GreyImage> DecodeAnyFormat(const ImageView& image, const DecodeJo
   return absl::ResourceExhaustedError(absl::StrCat("cannot decode the image: ", error.what()));
 }
 
-}  // namespace
-
-absl::StatusOr<ImageSize> ReadImageSize(const ImageView& image) {
+absl::StatusOr<ImageSize> ReadStoredSize(const ImageView& image) {
   if (image.format != ImageFormat::kEncoded) return ReadRawSize(image);
   if (image.bytes.empty()) return InvalidArgument("the image is empty");
   if (IsJpeg(image.bytes)) return ReadJpegSize(image.bytes);
   if (IsPng(image.bytes)) return ReadPngSize(image.bytes);
   return InvalidArgument("the image is neither a JPEG nor a PNG");
+}
+
+}  // namespace
+
+absl::StatusOr<ImageSize> ReadImageSize(const ImageView& image) {
+  LAMINA_ASSIGN_OR_RETURN(const ImageSize stored, ReadStoredSize(image));
+  if (!image.part) return stored;
+  LAMINA_RETURN_IF_ERROR(CheckPart(*image.part, stored));
+  return image.part->whole;
 }
 
 absl::StatusOr<GreyImage> DecodeGrey(const ImageView& image, const DecodeOptions& options,
@@ -99,6 +107,7 @@ absl::StatusOr<GreyImage> DecodeGrey(const ImageView& image, const DecodeOptions
   const cv::Range columns = BlockRange(wanted.x, wanted.width, size.width, reduction);
   const cv::Range rows = BlockRange(wanted.y, wanted.height, size.height, reduction);
   const cv::Rect region(columns.start, rows.start, columns.size(), rows.size());
+  if (image.part) return DecodePart(image, region, buffer);
   // One pixel is decoded in place of none, so that a broken file is still refused.
   LAMINA_ASSIGN_OR_RETURN(
       GreyImage grey,

@@ -43,7 +43,8 @@ struct GreyImage {
 };
 
 // `buffer` only grows, so reusing it saves allocations. Raw grey without reduction is not copied.
-// Alpha is ignored. A file that is cut short is an error even if the region is whole.
+// Alpha is ignored. A file that is cut short is an error even if the region is whole. An image with
+// a part is given as it is, whatever the options.
 absl::StatusOr<GreyImage> DecodeGrey(const ImageView& image, const DecodeOptions& options,
                                      std::vector<uint8_t>& buffer);
 

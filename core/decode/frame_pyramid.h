@@ -19,6 +19,9 @@ class FramePyramid {
   // Decodes unless what it has is as fine and covers the region.
   absl::Status Decode(const DecodeOptions& options);
 
+  // The frame shows no detail finer than this many full-frame pixels.
+  int least_reduction() const { return image_.part ? image_.part->reduction : 1; }
+
   // The finest octave whose pixels are at least half of `size` full-frame pixels wide.
   const GreyImage& OctaveFor(float size);
 

@@ -7,6 +7,7 @@
 
 #include "lamina/core/find/folds.h"
 #include "lamina/core/find/frame_fitter.h"
+#include "lamina/core/find/next_region.h"
 #include "lamina/core/find/thresholds.h"
 #include "lamina/core/geometry/status.h"
 
@@ -102,6 +103,7 @@ absl::StatusOr<Sighted> Follow(const FrameContext& context, const Guess& guess) 
                         best.patches.in_view));
   }
   LAMINA_RETURN_IF_ERROR(CheckFit(context.problem, best.sighted.observations, best.sighted.fit));
+  best.sighted.next_region = NextRegion(context, best.sighted);
   return std::move(best.sighted);
 }
 

@@ -45,6 +45,7 @@ struct Sighted {
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
   std::vector<int> sources = {};  // From correspondences: which one each observation is.
+  std::optional<Region> next_region = std::nullopt;
 
   // The patches and the points of the outline that are where the shape has them.
   int support() const { return fit.inliers.size() + outline.reached; }

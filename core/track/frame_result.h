@@ -3,12 +3,14 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "lamina/core/calibrate/camera_estimate.h"
 #include "lamina/core/find/stage_seconds.h"
 #include "lamina/core/geometry/mesh.h"
+#include "lamina/core/vision/image.h"
 
 namespace lamina {
 
@@ -43,6 +45,8 @@ struct FrameResult {
   double reprojection_px = 0;         // RMS over the inliers.
   std::vector<int> contact_vertices;  // Those that touch an obstacle.
   StageSeconds seconds;
+  // All that the next frame need show, if the surface holds still: see ImagePart. Empty means all.
+  std::optional<Region> next_region;
 
   Points normals;
   Points control_vertices;        // In the order of SurfaceTemplate::control_vertices().

@@ -127,6 +127,7 @@ struct Tracker::State {
       }
       if (!sighted.outline.beliefs.empty()) beliefs.border = sighted.outline.beliefs;
       beliefs.light = sighted.shading.belief;
+      result.next_region = sighted.next_region;
       history.Add(sighted.fit, request.timestamp_seconds, sighted.fit.tracked);
     }
     ++frames;
