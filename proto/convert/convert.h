@@ -47,6 +47,9 @@ absl::StatusOr<TrackerOptions> FromProto(const v1::TrackerOptions& options);
 absl::StatusOr<v1::Correspondences> ToProto(std::span<const Correspondence> correspondences);
 absl::StatusOr<std::vector<Correspondence>> FromProto(const v1::Correspondences& correspondences);
 
+// For the view of a frame's image.
+std::optional<ImagePart> PartOf(const v1::Frame& frame);
+
 // A frame's timestamp and output selection.
 FrameRequest RequestOf(const v1::Frame& frame);
 

@@ -81,6 +81,12 @@ absl::StatusOr<std::vector<Correspondence>> FromProto(const v1::Correspondences&
   return result;
 }
 
+std::optional<ImagePart> PartOf(const v1::Frame& frame) {
+  if (!frame.has_part()) return std::nullopt;
+  const v1::ImagePart& part = frame.part();
+  return ImagePart{part.x(), part.y(), part.reduction(), {part.whole_width(), part.whole_height()}};
+}
+
 FrameRequest RequestOf(const v1::Frame& frame) {
   FrameRequest request;
   if (frame.has_timestamp_seconds()) request.timestamp_seconds = frame.timestamp_seconds();
@@ -114,6 +120,14 @@ v1::FrameResult ToProto(const FrameResult& result) {
     message.set_depth_unknown(result.depth_unknown);
   }
   *message.mutable_camera_estimate() = ToProto(result.camera_estimate);
+  if (const std::optional<Region>& region = result.next_region) {
+    v1::Region& next = *message.mutable_next_region();
+    next.set_x(region->x);
+    next.set_y(region->y);
+    next.set_width(region->width);
+    next.set_height(region->height);
+    next.set_reduction(region->reduction);
+  }
   message.mutable_visibility()->Reserve(static_cast<int>(result.visibility.size()));
   for (const Visibility vertex : result.visibility) {
     message.add_visibility(fields::EnumToProto<v1::Visibility>(vertex));

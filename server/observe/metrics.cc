@@ -65,6 +65,8 @@ Metrics::Metrics(int workers, const Limits& limits)
                                       {0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60})),
       memory_waiters(AddGauge(registry_, "lamina_memory_waiters",
                               "Calls that are not read until there is memory.")),
+      frames_asked_again_(AddCounter(registry_, "lamina_frames_asked_again_total",
+                                     "Frames that were sent back because a part did not suffice.")),
       latency_(AddHistogram(registry_, "lamina_frame_latency_seconds",
                             "Time from a processed frame's arrival to its result.",
                             FrameBuckets())),
@@ -108,6 +110,7 @@ Metrics::Metrics(int workers, const Limits& limits)
 }
 
 void Metrics::RecordFrame(const v1::FrameResult& result) {
+  if (result.needs_whole_view()) return frames_asked_again_.Increment();
   frames_[result.status()]->Increment();
   if (result.status() == v1::FRAME_STATUS_DROPPED || result.status() == v1::FRAME_STATUS_INVALID) {
     return;

@@ -52,6 +52,7 @@ class Metrics {
   static constexpr int kRpcCount = 5;
   static constexpr int kCodeCount = 17;
 
+  prometheus::Counter& frames_asked_again_;
   prometheus::Histogram& latency_;
   prometheus::Histogram& inliers_;
   prometheus::Histogram& seen_share_;

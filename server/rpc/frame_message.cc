@@ -44,6 +44,7 @@ class FrameMessage::Skimmer {
       return Nested([&](uint32_t inner) { return FrameField(inner); });
     });
     message_.live_ = request.live();
+    message_.resent_ = request.resent();
     return ok;
   }
 

@@ -25,6 +25,7 @@ class FrameMessage {
   // The frame, with an image that has no data or with correspondences that are empty.
   const v1::Frame& header() const { return header_; }
   bool live() const { return live_; }
+  bool resent() const { return resent_; }
   int64_t size() const { return size_; }
 
   // Points into gRPC's buffer, or into `scratch` if the bytes arrived in several pieces.
@@ -46,6 +47,7 @@ class FrameMessage {
   std::vector<grpc::Slice> slices_;
   v1::Frame header_;
   bool live_ = false;
+  bool resent_ = false;
   Range image_;
   // Protobuf merges a message that occurs more than once.
   std::vector<Range> correspondences_;

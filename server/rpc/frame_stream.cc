@@ -100,7 +100,11 @@ void FrameStream::ProcessOldest(WorkerMemory& memory) {
   if (Slot* slot = OldestWaiting()) {
     std::unique_ptr<QueuedFrame> frame = std::move(slot->frame);
     lock.unlock();
-    grpc::ByteBuffer response = StreamResponse(frame->Process(*session_, limits_, memory));
+    v1::FrameResult result = awaits_resending_ && !frame->resent()
+                                 ? frame->AskForWholeView()
+                                 : frame->Process(*session_, limits_, memory);
+    awaits_resending_ = result.needs_whole_view();
+    grpc::ByteBuffer response = StreamResponse(std::move(result));
     frame.reset();
     lock.lock();
     slot->hold->Set(static_cast<int64_t>(response.Length()));

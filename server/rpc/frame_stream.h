@@ -69,6 +69,7 @@ class FrameStream final : public RawStreamReactor,
   Metrics& metrics_;
   DoneCallback on_done_;
   grpc::ByteBuffer incoming_;
+  bool awaits_resending_ = false;  // Used on the lane only.
 
   std::mutex mutex_;
   std::deque<Slot> slots_;

@@ -27,6 +27,8 @@ absl::StatusOr<FrameResult> Track(const FrameMessage& message, Tracker& tracker,
   if (frame.has_image()) {
     LAMINA_ASSIGN_OR_RETURN(ImageView image, FromProto(frame.image()));
     image.bytes = message.ImageBytes(memory.message_bytes);
+    image.part = PartOf(frame);
+    if (image.part) image.part->must_suffice = !message.live();
     LAMINA_ASSIGN_OR_RETURN(const int64_t pixels, CheckImage(image, limits));
     LAMINA_RETURN_IF_ERROR(memory.claim(bytes + kWorkBytesPerPixel * pixels));
     return tracker.Process(image, request);
@@ -60,11 +62,14 @@ v1::FrameResult QueuedFrame::Process(Session& session, const Limits& limits, Wor
       result = ToProto(*tracked);
       return;
     }
+    result.set_needs_whole_view(absl::IsOutOfRange(tracked.status()));
+    if (result.needs_whole_view()) return;
     result.set_status(v1::FRAME_STATUS_INVALID);
     result.set_reason(static_cast<std::string>(tracked.status().message()));
     Log(absl::IsInternal(tracked.status()) ? LogLevel::kError : LogLevel::kDebug, "frame_invalid",
         {{"message", result.reason()}});
   });
+  if (result.needs_whole_view()) return AskForWholeView();
   result.mutable_seconds()->set_queue(queue_seconds);
   result.mutable_seconds()->set_total(Seconds(Clock::now() - arrival_) - queue_seconds);
   return Complete(std::move(result));
@@ -74,6 +79,15 @@ v1::FrameResult QueuedFrame::Drop() {
   v1::FrameResult result;
   result.set_status(v1::FRAME_STATUS_DROPPED);
   result.set_reason("a newer frame arrived before this one had its turn");
+  result.mutable_seconds()->set_queue(LeaveQueue());
+  return Complete(std::move(result));
+}
+
+v1::FrameResult QueuedFrame::AskForWholeView() {
+  v1::FrameResult result;
+  result.set_status(v1::FRAME_STATUS_DROPPED);
+  result.set_needs_whole_view(true);
+  result.set_reason("the surface must be looked for outside the part that was sent");
   result.mutable_seconds()->set_queue(LeaveQueue());
   return Complete(std::move(result));
 }

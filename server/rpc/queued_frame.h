@@ -19,10 +19,12 @@ class QueuedFrame {
   ~QueuedFrame() { LeaveQueue(); }
 
   bool live() const { return message_.live(); }
+  bool resent() const { return message_.resent(); }
 
   // Call at most one of these, once. Process must run on the session's lane.
   v1::FrameResult Process(Session& session, const Limits& limits, WorkerMemory& memory);
   v1::FrameResult Drop();
+  v1::FrameResult AskForWholeView();
 
  private:
   // Returns the seconds spent in it.

@@ -60,6 +60,7 @@ absl::StatusOr<SessionPlan> PlanSession(const SessionKey& key, v1::CreateSession
   description.set_template_hash(HashTemplate(*request.mutable_surface()));
   description.set_idle_timeout_seconds(options.idle_timeout_seconds);
   description.set_max_message_bytes(options.limits.max_message_bytes);
+  description.set_takes_parts(true);
   *description.mutable_options() = ToProto(plan.options);
   plan.fingerprint =
       Sha256({description.SerializeAsString(), ToProto(plan.camera).SerializeAsString()});
