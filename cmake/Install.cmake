@@ -79,6 +79,7 @@ set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "Static libraries, headers, protos and 
 # What lamina-config.cmake looks for. gRPC's own CMake files need both compilers to exist.
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
   libabsl-dev libeigen3-dev libopencv-dev libjpeg62-turbo-dev libspng-dev pkg-config
-  libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc libssl-dev)
+  libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc libssl-dev
+  libturbojpeg0-dev)
 
 include(CPack)

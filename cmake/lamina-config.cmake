@@ -26,6 +26,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/lamina-core.cmake)
 
 if(lamina_client_FOUND)
   find_dependency(OpenSSL)
+  pkg_check_modules(turbojpeg REQUIRED QUIET IMPORTED_TARGET libturbojpeg)
   find_dependency(Protobuf MODULE)
   find_dependency(gRPC CONFIG)
   include(${CMAKE_CURRENT_LIST_DIR}/lamina-client.cmake)

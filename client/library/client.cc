@@ -9,7 +9,7 @@ namespace lamina::client {
 
 absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
   LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<grpc::Channel> channel, OpenChannel(options));
-  return OnChannel(std::move(channel), options);
+  return Client(std::make_shared<Connection>(std::move(channel), options, /*dialled=*/true));
 }
 
 Client Client::OnChannel(std::shared_ptr<grpc::Channel> channel, const ClientOptions& options) {

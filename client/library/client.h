@@ -46,6 +46,9 @@ struct ClientOptions {
   // Asked ten times a second, from any thread, while the server is waited for. True ends the wait
   // with CANCELLED.
   std::function<bool()> interrupted = nullptr;
+  // Stream every frame as it is. By default, a large image is cut to the region that the server
+  // asks for, reduced and compressed, and a live frame is dropped if the link has no room for it.
+  bool whole_frames = false;
 };
 
 struct StreamOptions {
@@ -68,7 +71,7 @@ class Stream {
   // Cancels the stream unless it has finished.
   ~Stream();
 
-  // Takes over the frame; an image's bytes are not copied. An error means that the stream has
+  // Takes over the frame. An error means that the stream has
   // failed for good. A bad frame is no error: its result says that it was invalid.
   absl::Status Send(v1::Frame frame);
 
@@ -80,6 +83,13 @@ class Stream {
 
   // How often the stream had to be opened again.
   int resumptions() const;
+
+  struct Traffic {
+    int64_t frames = 0;
+    int64_t bytes = 0;
+  };
+  // The requests that have been sent, those that were sent again included.
+  Traffic traffic() const;
 
  private:
   friend class Session;

@@ -11,6 +11,7 @@
 
 #include "lamina/server/testing/raw_client.h"
 #include "lamina/server/testing/server_test_base.h"
+#include "lamina/server/testing/slow_link.h"
 
 namespace lamina::testing {
 namespace {
@@ -185,6 +186,14 @@ TEST_F(ClientTest, GivesUpOnASilentPortOrWhenInterrupted) {
       Connect({.connect_timeout_seconds = 3600, .interrupted = [&] { return ++count_ > 3; }})
           .CreateSession(SheetRequest()),
       Fails(kCancelled, "interrupted"));
+}
+
+TEST_F(ClientTest, ATemplateMayTakeLongerToSendThanTheTimeout) {
+  StartServer();
+  const v1::CreateSessionRequest request = VideoRequest();
+  const SlowLink link(server_->port(), 8.0 * static_cast<double>(request.ByteSizeLong()) / 5, 0);
+  options_.listen = link.address();
+  EXPECT_THAT(Connect({.connect_timeout_seconds = 3}).CreateSession(request), IsOk());
 }
 
 TEST_F(ClientTest, DoesNotFightForASessionThatWasTakenOver) {

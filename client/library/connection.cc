@@ -22,8 +22,14 @@ const char* HintForClosedConnection(const ClientOptions& options) {
 
 }  // namespace
 
-Connection::Connection(std::shared_ptr<grpc::Channel> channel, ClientOptions options)
-    : stub_(std::move(channel)), options_(std::move(options)) {}
+Connection::Connection(std::shared_ptr<grpc::Channel> channel, ClientOptions options, bool dialled)
+    : stub_(std::move(channel)), options_(std::move(options)), dialled_(dialled) {}
+
+std::unique_ptr<const Connection> Connection::OpenAnother() const {
+  if (!dialled_) return nullptr;
+  const absl::StatusOr<std::shared_ptr<grpc::Channel>> channel = OpenChannel(options_);
+  return channel.ok() ? std::make_unique<Connection>(*channel, options_) : nullptr;
+}
 
 std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& session_id) const {
   auto context = std::make_unique<grpc::ClientContext>();

@@ -14,9 +14,13 @@ namespace lamina::client {
 // Thread-safe. Messages pass as bytes, so that resending one copies nothing.
 class Connection {
  public:
-  Connection(std::shared_ptr<grpc::Channel> channel, ClientOptions options);
+  // `dialled` says that the channel was opened from the options.
+  Connection(std::shared_ptr<grpc::Channel> channel, ClientOptions options, bool dialled = false);
 
   const ClientOptions& options() const { return options_; }
+
+  // Another connection to the same address, or null if there is no way to make one.
+  std::unique_ptr<const Connection> OpenAnother() const;
 
   // For one call, with the session's id and the token.
   std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session_id) const;
@@ -35,6 +39,7 @@ class Connection {
  private:
   mutable grpc::GenericStub stub_;
   const ClientOptions options_;
+  const bool dialled_;
 };
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& options);

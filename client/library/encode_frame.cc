@@ -29,9 +29,10 @@ absl::Status CheckMessageSize(size_t bytes) {
   return InvalidArgument("the request has ", bytes, " bytes, but must be smaller than 2 GiB");
 }
 
-absl::StatusOr<grpc::ByteBuffer> EncodeFrame(v1::Frame frame, bool live) {
+absl::StatusOr<grpc::ByteBuffer> EncodeFrame(v1::Frame frame, bool live, bool resent) {
   v1::StreamFramesRequest request;
   request.set_live(live);
+  request.set_resent(resent);
   *request.mutable_frame() = std::move(frame);
   LAMINA_RETURN_IF_ERROR(CheckMessageSize(request.ByteSizeLong()));
   if (request.frame().image().data().empty()) return Serialize(request);

@@ -12,6 +12,6 @@ absl::Status CheckMessageSize(size_t bytes);
 
 // The bytes of a StreamFramesRequest, or without `live` of a ProcessFrameRequest too. They take
 // over the image's memory instead of copying it.
-absl::StatusOr<grpc::ByteBuffer> EncodeFrame(v1::Frame frame, bool live);
+absl::StatusOr<grpc::ByteBuffer> EncodeFrame(v1::Frame frame, bool live, bool resent = false);
 
 }  // namespace lamina::client

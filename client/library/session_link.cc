@@ -113,13 +113,20 @@ absl::StatusOr<v1::Session> SessionLink::Create(grpc::ClientContext& context,
   LAMINA_RETURN_IF_ERROR(Call(context, kCreateSession, grpc::ByteBuffer(parts.data(), parts.size()),
                               response, outage));
   max_message_bytes_ = response.session().max_message_bytes();
+  takes_parts_ = response.session().takes_parts();
   return response.session();
 }
 
 absl::Status SessionLink::Call(grpc::ClientContext& context, const char* method,
                                const grpc::ByteBuffer& request,
                                google::protobuf::MessageLite& response, Outage& outage) const {
-  Watchdog watchdog(*connection_, id_, /*session_exists=*/method != kCreateSession, context,
+  // On a slow link, probes would queue behind a large template for longer than the timeout. Other
+  // calls must be probed on their own connection, since another may lead to another replica.
+  constexpr size_t kLargeRequestBytes = 256 << 10;
+  const bool creating = method == kCreateSession;
+  const std::unique_ptr<const Connection> aside =
+      creating && request.Length() > kLargeRequestBytes ? connection_->OpenAnother() : nullptr;
+  Watchdog watchdog(aside ? *aside : *connection_, id_, /*session_exists=*/!creating, context,
                     outage);
   const auto call = connection_->PrepareCall(context, method, request, watchdog.events());
   grpc::ByteBuffer bytes;

@@ -24,6 +24,8 @@ class SessionLink {
   const v1::Session& info() const { return info_; }
   std::unique_ptr<grpc::ClientContext> NewContext() const { return connection_->NewContext(id_); }
 
+  // Of the server that last created the session.
+  bool takes_parts() const { return takes_parts_; }
   const std::string& id() const { return id_; }
   // One that lasts for resume_timeout_seconds.
   Outage NewOutage() const;
@@ -64,6 +66,7 @@ class SessionLink {
   mutable std::mutex estimate_mutex_;
   v1::Session info_;
   mutable std::atomic<int> max_message_bytes_ = 0;
+  mutable std::atomic<bool> takes_parts_ = false;
   mutable std::atomic<bool> given_up_ = false;
 };
 

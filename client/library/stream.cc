@@ -1,15 +1,13 @@
 // A stream that outlives its calls: it keeps each frame until its result has come.
 
-#include <algorithm>
 #include <atomic>
 #include <condition_variable>
-#include <deque>
 #include <mutex>
 #include <thread>
 
 #include "lamina/client/library/client.h"
-#include "lamina/client/library/encode_frame.h"
 #include "lamina/client/library/outage.h"
+#include "lamina/client/library/outbox.h"
 #include "lamina/client/library/session_link.h"
 #include "lamina/client/library/watchdog.h"
 #include "lamina/core/geometry/status.h"
@@ -24,7 +22,8 @@ class Stream::Pump {
   Pump(std::shared_ptr<SessionLink> link, ResultCallback on_result, const StreamOptions& options)
       : link_(std::move(link)),
         on_result_(std::move(on_result)),
-        options_(options),
+        unanswered_(options.live, options.max_in_flight,
+                    !link_->connection().options().whole_frames),
         outage_(link_->NewOutage()),
         thread_([this] { Run(); }) {}
 
@@ -34,17 +33,14 @@ class Stream::Pump {
   }
 
   absl::Status Send(v1::Frame frame) {
-    const uint64_t id = frame.id();
-    const absl::StatusOr<grpc::ByteBuffer> bytes = EncodeFrame(std::move(frame), options_.live);
     std::unique_lock lock(mutex_);
-    if (!bytes.ok()) Fail(bytes.status());
-    changed_.wait(lock, [&] {
-      return !failure_.ok() || closed_ ||
-             std::ssize(unanswered_) < std::max(1, options_.max_in_flight);
-    });
+    changed_.wait(lock, [&] { return !failure_.ok() || closed_ || !unanswered_.full(); });
     LAMINA_RETURN_IF_ERROR(failure_);
     if (closed_) return absl::FailedPreconditionError("Send was called after Finish");
-    unanswered_.push_back({id, *bytes});
+    if (const absl::Status added = unanswered_.Add(std::move(frame)); !added.ok()) {
+      Fail(added);
+      return failure_;
+    }
     WriteNext();
     changed_.notify_all();
     return absl::OkStatus();
@@ -66,11 +62,12 @@ class Stream::Pump {
 
   int resumptions() const { return resumptions_; }
 
+  Traffic traffic() {
+    const std::lock_guard lock(mutex_);
+    return traffic_;
+  }
+
  private:
-  struct Unanswered {
-    uint64_t id;
-    grpc::ByteBuffer bytes;
-  };
   using Lock = std::unique_lock<std::mutex>;
 
   void Run() {
@@ -126,7 +123,7 @@ class Stream::Pump {
     grpc::Status status;
     // An operation's tag is the address of what it fills or frees.
     call_ = call.get();
-    written_ = 0;
+    unanswered_.Restart(link_->takes_parts());
     writing_ = true;
     call->StartCall(&writing_);
     call->Read(&incoming, &incoming);
@@ -153,32 +150,38 @@ class Stream::Pump {
 
   void Deliver(grpc::ByteBuffer& bytes, Lock& lock) {
     v1::StreamFramesResponse response;
-    if (!Parse(bytes, response).ok() || written_ == 0 ||
-        response.result().id() != unanswered_.front().id) {
-      Fail(absl::DataLossError("the server sent a result that answers no frame"));
-    }
+    absl::Status parsed = Parse(bytes, response);
+    absl::StatusOr<std::vector<v1::FrameResult>> due =
+        parsed.ok() ? unanswered_.Receive(std::move(*response.mutable_result()))
+                    : absl::DataLossError(parsed.message());
+    if (!due.ok()) Fail(due.status());
     if (!failure_.ok()) return;
-    link_->Remember(response.result());
-    unanswered_.pop_front();
-    --written_;
+    for (const v1::FrameResult& result : *due) link_->Remember(result);
     admitted_ = true;
     outage_.End();
+    WriteNext();
     lock.unlock();
     changed_.notify_all();
-    if (on_result_) on_result_(std::move(*response.mutable_result()));
+    for (v1::FrameResult& result : *due) {
+      if (on_result_) on_result_(std::move(result));
+    }
     lock.lock();
   }
 
   // These two need the mutex.
   void WriteNext() {
     if (call_ == nullptr || writing_) return;
-    const bool more = written_ < unanswered_.size();
+    const absl::StatusOr<std::optional<grpc::ByteBuffer>> next = unanswered_.Next();
+    if (!next.ok()) return Fail(next.status());
     // The frames before one that is too large are still answered.
-    if (more) oversize_ = link_->CheckSize(unanswered_[written_].bytes);
-    if (more && oversize_.ok()) {
+    if (*next) oversize_ = link_->CheckSize(**next);
+    if (*next && oversize_.ok()) {
       writing_ = true;
-      call_->Write(unanswered_[written_++].bytes, &writing_);
-    } else if (more || closed_) {
+      ++traffic_.frames;
+      traffic_.bytes += static_cast<int64_t>((*next)->Length());
+      call_->Write(**next, &writing_);
+    } else if (*next || (closed_ && unanswered_.empty())) {
+      // Not sooner, since the server may ask for a frame again.
       writing_ = true;
       std::exchange(call_, nullptr)->WritesDone(&writing_);
     }
@@ -192,12 +195,12 @@ class Stream::Pump {
 
   const std::shared_ptr<SessionLink> link_;
   const ResultCallback on_result_;
-  const StreamOptions options_;
   std::atomic<int> resumptions_ = 0;
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::deque<Unanswered> unanswered_;
+  Outbox unanswered_;
+  Traffic traffic_;
   Outage outage_;
   bool closed_ = false;
   bool ended_ = false;
@@ -205,7 +208,6 @@ class Stream::Pump {
   // Of the current call; call_ is null once nothing more can be written to it.
   std::unique_ptr<grpc::ClientContext> context_;
   grpc::GenericClientAsyncReaderWriter* call_ = nullptr;
-  size_t written_ = 0;  // How many of unanswered_ it has been given.
   bool writing_ = false;
   bool admitted_ = false;  // It has had a result.
   absl::Status oversize_;
@@ -226,5 +228,7 @@ absl::Status Stream::Finish() { return pump_->Finish(); }
 void Stream::Cancel() { pump_->Cancel(); }
 
 int Stream::resumptions() const { return pump_->resumptions(); }
+
+Stream::Traffic Stream::traffic() const { return pump_->traffic(); }
 
 }  // namespace lamina::client

@@ -22,7 +22,8 @@ class Watchdog {
     bool ok = false;
   };
 
-  // The references must outlive it. Unless `session_exists`, its absence is no bad sign.
+  // It probes on `connection`. The references must outlive it. Unless `session_exists`, its absence
+  // is no bad sign.
   Watchdog(const Connection& connection, const std::string& session_id, bool session_exists,
            grpc::ClientContext& call, Outage& outage);
   // The call must have no operation pending.

@@ -37,7 +37,8 @@ absl::StatusOr<client::Client> Connect(const ConnectionArguments& arguments,
                                        const EmbeddedService& embedded) {
   if (arguments.server.empty()) {
     LAMINA_ASSIGN_OR_RETURN(std::shared_ptr<grpc::Channel> channel, embedded());
-    return client::Client::OnChannel(std::move(channel), {.interrupted = OutOfPatience});
+    return client::Client::OnChannel(std::move(channel),
+                                     {.interrupted = OutOfPatience, .whole_frames = true});
   }
   LAMINA_ASSIGN_OR_RETURN(const std::string token, FindToken(arguments.token_file));
   return client::Client::Connect({.address = arguments.server,
