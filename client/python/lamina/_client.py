@@ -1,6 +1,7 @@
 """The connection to a server."""
 
 import ssl
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Mapping
@@ -55,14 +56,15 @@ class Client:
         if tls or tls_ca or tls_cert or tls_server_name:
             credentials = grpc.ssl_channel_credentials(
                 *(file and Path(file).read_bytes() for file in (tls_ca, tls_key, tls_cert)))
-            self._channel = grpc.secure_channel(address, credentials, options)
+            self._open_channel = partial(grpc.secure_channel, address, credentials, options)
             # In TLS 1.3 a server refuses a client only after the handshake, by hanging up.
             self._hint_if_closed = (
                 "the server may not trust the client certificate" if tls_cert else
                 "the server may ask for a client certificate, and none is given")
         else:
             self._hint_if_closed = "if the server uses TLS, so must the client"
-            self._channel = grpc.insecure_channel(address, options)
+            self._open_channel = partial(grpc.insecure_channel, address, options)
+        self._channel = self._open_channel()
 
     def session(self, surface: Surface, camera: Camera = Camera.unknown(),
                 options: Mapping[str, Any] | None = None, *,
@@ -77,8 +79,8 @@ class Client:
         request.camera.SetInParent()
         fill_camera(request.camera, camera)
         fill_options(request.options, options or {})
-        connection = Connection(self._channel, self._token, request.SerializeToString(),
-                                self._hint_if_closed)
+        connection = Connection(self._channel, self._open_channel, self._token,
+                                request.SerializeToString(), self._hint_if_closed)
         connection.remember(camera_estimate)
         info = connection.create_session(Outage(self._connect_timeout))
         return Session(connection, info, self._resume_timeout)

@@ -2,8 +2,8 @@
 
 import secrets
 import time
-from contextlib import closing, suppress
-from typing import Any, Generator
+from contextlib import closing, nullcontext, suppress
+from typing import Any, Callable, Generator
 
 import grpc  # type: ignore[import]
 
@@ -15,20 +15,23 @@ from ._outbox import Outbox
 from ._watchdog import GLANCE, Watchdog
 
 _SERVICE = "/lamina.v1.ReconstructionService/"
+_LARGE_REQUEST_BYTES = 256 << 10
 _REFUSALS = ("RESOURCE_EXHAUSTED", "UNAUTHENTICATED")
 
 
 class Connection:
     """Requests are passed serialised, so that one that is sent again is not built again."""
 
-    def __init__(self, channel: Any, token: str | None, create_request: bytes,
-                 hint_if_closed: str) -> None:
+    def __init__(self, channel: Any, open_channel: Callable[[], Any], token: str | None,
+                 create_request: bytes, hint_if_closed: str) -> None:
         self.session_id = secrets.token_hex(16)
         self._channel = channel
+        self._open_channel = open_channel
         self._create_request = create_request
         self._estimate: CameraEstimate | None = None
         self._hint_if_closed = hint_if_closed
         self._max_message_bytes = 0
+        self._takes_parts = False
         self._metadata = [("x-lamina-session", self.session_id)]
         if token is not None:
             self._metadata.append(("authorization", f"Bearer {token}"))
@@ -42,8 +45,13 @@ class Connection:
         return request
 
     def call(self, method: str, request: bytes, outage: Outage) -> Any:
-        call = self._start(method, request)
-        with closing(self._watch(call, outage, method != "CreateSession")) as watchdog:
+        creating = method == "CreateSession"
+        # On a slow link, probes would queue behind a large template for longer than the timeout.
+        # Other calls must be probed on their own connection: another may lead to another replica.
+        aside = creating and len(request) > _LARGE_REQUEST_BYTES
+        call = self._start(self._channel, method, request)
+        with self._open_channel() if aside else nullcontext(self._channel) as probed, \
+                closing(self._watch(call, probed, outage, not creating)) as watchdog:
             while True:
                 try:
                     return call.result(GLANCE)
@@ -70,6 +78,7 @@ class Connection:
                 self.wait(outage.pause_after(error))
             else:
                 self._max_message_bytes = session.max_message_bytes
+                self._takes_parts = session.takes_parts
                 return session
 
     def delete_session(self, timeout: float) -> None:
@@ -82,8 +91,8 @@ class Connection:
         stub = self._channel.stream_stream(
             _SERVICE + "StreamFrames",
             response_deserializer=message_class("StreamFramesResponse").FromString)
-        call = stub(outbox.replay(), metadata=self._metadata)
-        with closing(self._watch(call, outage, True)) as watchdog:
+        call = stub(outbox.replay(self._takes_parts, self.check_size), metadata=self._metadata)
+        with closing(self._watch(call, self._channel, outage, True)) as watchdog:
             inbox = Inbox(call, outbox, live)
             admitted = False
             while not inbox.ended:
@@ -122,14 +131,15 @@ class Connection:
             return self._error_of(call)
         return None
 
-    def _start(self, method: str, request: bytes, timeout: float | None = None) -> Any:
-        stub = self._channel.unary_unary(
+    def _start(self, channel: Any, method: str, request: bytes,
+               timeout: float | None = None) -> Any:
+        stub = channel.unary_unary(
             _SERVICE + method, response_deserializer=message_class(f"{method}Response").FromString)
         return stub.future(request, metadata=self._metadata, timeout=timeout)
 
-    def _watch(self, call: Any, outage: Outage, session_exists: bool) -> Watchdog:
-        return Watchdog(call, lambda timeout: self._start("GetSession", b"", timeout), outage,
-                        session_exists)
+    def _watch(self, call: Any, probed: Any, outage: Outage, session_exists: bool) -> Watchdog:
+        return Watchdog(call, lambda timeout: self._start(probed, "GetSession", b"", timeout),
+                        outage, session_exists)
 
     def _error_of(self, call: Any) -> LaminaError:
         """With a hint where gRPC's own message names no remedy."""

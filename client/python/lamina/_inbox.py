@@ -7,9 +7,8 @@ from typing import Any
 
 import grpc  # type: ignore[import]
 
-from ._messages import message_class
 from ._outbox import Outbox
-from ._result import Status
+from ._result import Status, dropped_result
 
 # A live result that has waited this long, with a newer one behind it, is dropped.
 _STALE_SECONDS = 0.05
@@ -31,20 +30,24 @@ class Inbox:
     def _read(self, call: Any) -> None:
         try:
             for response in call:
-                with self._changed:
-                    self._waiting.append((time.monotonic(), response.result))
-                    if self._live:
-                        self._drop_stale()
-                        if len(self._waiting) >= _MOST_WAITING:
-                            self._outbox.pause(True)
-                        self._outbox.acknowledge()
-                    self._changed.notify()
+                for result in self._outbox.receive(response.result):
+                    self._put(result)
         except grpc.RpcError:
             pass  # The call keeps its status.
         finally:
             with self._changed:
                 self._reading = False
                 self._changed.notify()
+
+    def _put(self, result: Any) -> None:
+        with self._changed:
+            self._waiting.append((time.monotonic(), result))
+            if self._live:
+                self._drop_stale()
+                if len(self._waiting) >= _MOST_WAITING:
+                    self._outbox.pause(True)
+                self._outbox.acknowledge()
+            self._changed.notify()
 
     def take(self, timeout: float) -> Any:
         """The next FrameResult, or None if there is none yet or the call has `ended`."""
@@ -69,9 +72,5 @@ class Inbox:
             arrival, result = self._waiting[place]
             if now - arrival < _STALE_SECONDS:
                 return
-            dropped = message_class("FrameResult")(
-                id=result.id, status=Status.DROPPED.value,
-                reason="a newer result arrived before this one was read")
-            if result.HasField("timestamp_seconds"):
-                dropped.timestamp_seconds = result.timestamp_seconds
-            self._waiting[place] = (arrival, dropped)
+            self._waiting[place] = (
+                arrival, dropped_result(result, "a newer result arrived before this one was read"))

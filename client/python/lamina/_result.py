@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._estimate import CameraEstimate, read_estimate
+from ._messages import message_class
 
 
 class Status(enum.Enum):
@@ -53,6 +54,15 @@ class Result:
     @property
     def found(self) -> bool:
         return self.status in (Status.TRACKED, Status.DETECTED)
+
+
+def dropped_result(message: Any, reason: str) -> Any:
+    """A FrameResult in place of a Frame's, or of another."""
+    dropped = message_class("FrameResult")(
+        id=message.id, status=Status.DROPPED.value, reason=reason)
+    if message.HasField("timestamp_seconds"):
+        dropped.timestamp_seconds = message.timestamp_seconds
+    return dropped
 
 
 def read_result(message: Any) -> Result:

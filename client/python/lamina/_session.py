@@ -31,7 +31,9 @@ class Session:
 
     def process(self, frame: FrameLike, *, outputs: Outputs = ()) -> Result:
         """One frame. A bad one is no error: its result says that it was invalid."""
-        request = self._serialize("ProcessFrameRequest", frame, 0, outputs)
+        message = message_class("ProcessFrameRequest")()
+        self._fill(message.frame, frame, 0, outputs)
+        request = self._connection.check_size(message.SerializeToString())
         outage = Outage(self._resume_timeout)
         while True:
             self._check_open()
@@ -41,18 +43,20 @@ class Session:
                 self._resume(error, outage)
 
     def stream(self, frames: Iterable[FrameLike], *, outputs: Outputs = (), live: bool = False,
-               max_in_flight: int = 8) -> Generator[Result, None, None]:
+               max_in_flight: int = 8, whole_frames: bool = False) -> Generator[Result, None, None]:
         """Exactly one result for each frame, in order.
 
         `frames` is read on another thread, up to `max_in_flight` ahead of the results. With `live`,
-        a frame is answered as dropped when a newer one waits, for the server or for the caller.
+        a frame is answered as dropped when a newer one waits, be it for the link, the server or the
+        caller. Unless `whole_frames`, a large image is cut to the region that the server asks for,
+        reduced and compressed.
         """
         if max_in_flight < 1:
             raise ValueError(f"max_in_flight is {max_in_flight}, but must be at least 1")
-        requests = (self._serialize("StreamFramesRequest", frame, place, outputs, live=live)
+        messages = (self._fill(message_class("Frame")(), frame, place, outputs)
                     for place, frame in enumerate(frames))
         outage = Outage(self._resume_timeout)
-        with closing(Outbox(requests, max_in_flight)) as outbox:
+        with closing(Outbox(messages, max_in_flight, live, not whole_frames)) as outbox:
             while outbox.wait_for_work():
                 self._check_open()
                 failure = LaminaError("UNAVAILABLE", "the stream ended with frames unanswered")
@@ -97,10 +101,8 @@ class Session:
             raise
         self.resumptions += 1
 
-    def _serialize(self, kind: str, frame: FrameLike, place: int, outputs: Outputs,
-                   **fields: bool) -> bytes:
-        request = message_class(kind)(**fields)
-        fill_frame(request.frame, frame, place, outputs)
-        if request.frame.HasField("timestamp_seconds"):
-            self._timestamps.see(request.frame.timestamp_seconds)
-        return self._connection.check_size(bytes(request.SerializeToString()))
+    def _fill(self, message: Any, frame: FrameLike, place: int, outputs: Outputs) -> Any:
+        fill_frame(message, frame, place, outputs)
+        if message.HasField("timestamp_seconds"):
+            self._timestamps.see(message.timestamp_seconds)
+        return message

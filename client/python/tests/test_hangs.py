@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import lamina
-from flat_scene import CAMERA, SHEET, image, matches
+from flat_scene import CAMERA, PICTURE, SHEET, matches
+from link import Link
 from processes import COMMAND, ROOT, Program, eventually
 
 # Far above the timeouts here, and below the 20 s after which gRPC would give up by itself.
@@ -32,6 +33,14 @@ def test_a_server_that_is_only_slow_is_waited_for(server):
     with lamina.Client(server.address, connect_timeout=0.1, resume_timeout=0.1) as client:
         with client.session(slow, CAMERA) as session:
             assert session.process(matches(0)).found and session.resumptions == 0
+
+
+def test_a_template_may_take_longer_to_send_than_the_timeout(server):
+    large = lamina.Surface.sheet(297, 210, np.tile(PICTURE, (2, 2, 1)))
+    with Link(server.address) as link, lamina.Client(link.address, connect_timeout=3) as client:
+        link.bytes_per_second = large.texture.size / 5
+        with client.session(large, CAMERA) as session:
+            assert session.planar
 
 
 def test_a_silent_port_is_given_up_on():
@@ -80,11 +89,11 @@ def test_the_proxy_carries_over_100_streams_and_names_what_is_refused(start_clus
             return results
 
         with pytest.raises(lamina.LaminaError, match="RESOURCE_EXHAUSTED.*--max-message-bytes"):
-            open_stream(lamina.Frame(b"\0" * 3_000_000))
+            open_stream(bytes(3_000_000))
         streams = [open_stream(matches(0)) for _ in range(count)]
         for _ in range(5):
             with pytest.raises(lamina.LaminaError, match="RESOURCE_EXHAUSTED.*--max-streams"):
-                open_stream(lamina.Frame(image(0)))
+                open_stream(bytes(900_000))
         for results in streams:
             results.close()
 
