@@ -23,4 +23,8 @@ if(LAMINA_BUILD_BENCHMARKS)
   target_compile_definitions(service_bench PRIVATE
     LAMINA_SERVER_PROGRAM="$<TARGET_FILE:lamina-server>")
   add_dependencies(service_bench lamina-server)
+
+  lamina_benchmark(network
+    SOURCES network_bench.cc
+    LINK lamina_loadtest lamina_server_testing lamina_synth_render)
 endif()

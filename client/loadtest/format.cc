@@ -46,6 +46,7 @@ Json ToJson(const LoadReport& report) {
                {"first_error", report.first_error},
                {"resumptions", report.resumptions},
                {"throughput_fps", report.throughput_fps},
+               {"bytes_per_frame", report.bytes_per_frame},
                {"latency_ms", ToJson(report.latency_ms)},
                {"overhead_ms", ToJson(report.overhead_ms)}};
   for (const auto& [name, stage] : kStages)
@@ -64,11 +65,11 @@ std::string FormatTable(const LoadReport& report) {
   std::string text = absl::StrFormat(
       "%d %s %s for %g s\n"
       "sent %d, answered %d (surface not found in %d), dropped %d, errors %d, resumptions %d\n"
-      "throughput %.1f frames/s\n",
+      "throughput %.1f frames/s, %.0f bytes a frame\n",
       options.streams, options.streams == 1 ? "stream" : "streams",
       options.fps > 0 ? absl::StrFormat("at %g fps", options.fps) : "in a closed loop",
       options.seconds, report.sent, report.answered, report.not_found, report.dropped,
-      report.errors, report.resumptions, report.throughput_fps);
+      report.errors, report.resumptions, report.throughput_fps, report.bytes_per_frame);
   if (!report.first_error.empty()) {
     text += "first error: " + absl::Utf8SafeCHexEscape(report.first_error) + "\n";
   }

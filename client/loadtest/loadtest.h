@@ -60,6 +60,8 @@ struct LoadReport {
   int resumptions = 0;
   // Answered frames a second, over all streams.
   double throughput_fps = 0;
+  // The mean size of the requests that were sent.
+  double bytes_per_frame = 0;
   // Of the answered frames, as are all below.
   Distribution latency_ms;
   // Latency less the server's work: transport and waiting.

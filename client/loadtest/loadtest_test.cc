@@ -77,6 +77,7 @@ TEST_F(LoadTest, AnOpenLoopSendsItsScheduleAndLeavesOutTheWarmUp) {
   EXPECT_EQ(json["dropped"], 0);
   EXPECT_EQ(json["errors"], 0);
   EXPECT_LE(json["throughput_fps"], 20);
+  EXPECT_GT(json["bytes_per_frame"], 1000);
   EXPECT_GT(json["server_ms"]["decode"]["p50"], 0);
   EXPECT_GT(json["latency_ms"]["p50"], json["server_ms"]["total"]["p50"]);
   EXPECT_GE(json["latency_ms"]["p99"], json["latency_ms"]["p50"]);

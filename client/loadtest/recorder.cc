@@ -41,6 +41,13 @@ void Recorder::Answered(Clock::time_point planned, Clock::time_point now,
   }
 }
 
+void Recorder::Sent(Clock::time_point planned, const client::Stream::Traffic& traffic) {
+  if (!Counts(planned)) return;
+  const std::lock_guard lock(mutex_);
+  traffic_.frames += traffic.frames;
+  traffic_.bytes += traffic.bytes;
+}
+
 void Recorder::Ended(const absl::Status& status, int resumptions) {
   const std::lock_guard lock(mutex_);
   report_.resumptions += resumptions;
@@ -62,6 +69,8 @@ LoadReport Recorder::Report(const LoadOptions& options) {
   // A backlog that is worked off after the end took longer than the run.
   report.throughput_fps = static_cast<double>(report.answered) /
                           std::chrono::duration<double>(last_answer_ - begin_).count();
+  report.bytes_per_frame =
+      static_cast<double>(traffic_.bytes) / std::max<int64_t>(1, traffic_.frames);
   report.latency_ms = column(&Sample::latency);
   report.overhead_ms = column(&Sample::overhead);
   report.server_ms = {column(&Sample::queue), column(&Sample::decode), column(&Sample::detect),

@@ -26,6 +26,8 @@ class Recorder {
   // Whether or not the frame could be sent; one that never has a result is an error.
   void Planned(Clock::time_point planned);
   void Answered(Clock::time_point planned, Clock::time_point now, const v1::FrameResult& result);
+  // `traffic` was sent while the result of a frame was awaited.
+  void Sent(Clock::time_point planned, const client::Stream::Traffic& traffic);
   void Ended(const absl::Status& status, int resumptions);
 
   LoadReport Report(const LoadOptions& options);
@@ -43,6 +45,7 @@ class Recorder {
   std::mutex mutex_;
   LoadReport report_;
   std::vector<Sample> samples_;
+  client::Stream::Traffic traffic_;
   Clock::time_point last_answer_ = end_;
 };
 

@@ -12,6 +12,7 @@
 #include "lamina/client/library/connection.h"
 #include "lamina/client/library/encode_frame.h"
 #include "lamina/client/loadtest/recorder.h"
+#include "lamina/client/loadtest/target_table.h"
 #include "lamina/server/server.h"
 #include "lamina/server/testing/flood.h"
 #include "lamina/server/testing/raw_client.h"
@@ -90,12 +91,11 @@ double DecodeMs(const std::string& jpeg) {
   return Summarize(times).p50;
 }
 
-class Bench {
+class Bench : public TargetTable {
  public:
   double seconds = 20;
   double churn_seconds = 600;
   std::string unit_jpeg;
-  bool missed = false;
 
   void RoundTrip() {
     const ServerProcess server;
@@ -272,20 +272,6 @@ class Bench {
     AtMost(name + ": growth of memory (%)", 100 * (quarter(3) / quarter(1) - 1), 5);
   }
 
-  void Note(const std::string& name, double value) { Row(name, value, "", true); }
-
-  void AtMost(const std::string& name, double value, double limit) {
-    Row(name, value, absl::StrCat("<= ", limit), value <= limit);
-  }
-
-  void Row(const std::string& name, double value, const std::string& target, bool met) {
-    missed |= !met;
-    const char* verdict = met ? "met" : "MISSED";
-    std::cout << absl::StrFormat("%-48s %10.2f  %-7s %s\n", name, value, target,
-                                 target.empty() ? "" : verdict)
-              << std::flush;
-  }
-
   const Workload video_ = GenerateVideoWorkload().value();
   const Workload matches_ = GenerateMatchesWorkload().value();
 };
@@ -308,7 +294,7 @@ int RunBench(int argc, char** argv) {
       ->check(CLI::ExistingFile);
   CLI11_PARSE(app, argc, argv);
   for (const std::string& name : chosen) (bench.*checks.at(name))();
-  return bench.missed ? 1 : 0;
+  return bench.missed() ? 1 : 0;
 }
 
 }  // namespace

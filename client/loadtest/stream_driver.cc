@@ -1,6 +1,7 @@
 #include "lamina/client/loadtest/stream_driver.h"
 
 #include <thread>
+#include <utility>
 
 namespace lamina::loadtest {
 namespace {
@@ -62,7 +63,10 @@ absl::Status StreamDriver::Run() {
 
 void StreamDriver::OnResult(const v1::FrameResult& result) {
   const bool closed_loop = options_.fps == 0;
-  recorder_.Answered(closed_loop ? sent_at_.load() : Scheduled(result.id()), Clock::now(), result);
+  const Clock::time_point planned = closed_loop ? sent_at_.load() : Scheduled(result.id());
+  recorder_.Answered(planned, Clock::now(), result);
+  const client::Stream::Traffic before = std::exchange(recorded_, stream_->traffic());
+  recorder_.Sent(planned, {recorded_.frames - before.frames, recorded_.bytes - before.bytes});
   if (closed_loop) SendInClosedLoop(result.id() + 1);
 }
 

@@ -37,6 +37,7 @@ class StreamDriver {
   // When the closed loop's one frame in flight was sent.
   std::atomic<Clock::time_point> sent_at_;
   std::mutex closed_loop_mutex_;
+  client::Stream::Traffic recorded_;
   const std::unique_ptr<client::Stream> stream_;
   std::future<absl::Status> finished_;
 };
