@@ -150,7 +150,7 @@ class Outbox:
         self._viewfinder.forget()
         # Until a result tells the region, more large frames would only be sent whole in vain.
         large = bool(self._entries) and self._entries[0].croppable
-        self._window = Window(1 if large else self._capacity, self._capacity)
+        self._window: Window = Window(1 if large else self._capacity, self._capacity)
 
     def _pop(self) -> _Entry:
         self._first_place += 1

@@ -131,6 +131,16 @@ def test_a_bad_frame_is_answered_and_the_stream_goes_on(client):
     assert good.found
 
 
+@pytest.mark.parametrize("whole_frames", [False, True])
+def test_a_camera_without_a_size_takes_that_of_the_first_image(client, whole_frames):
+    frames = [image(0), image(1).repeat(2, 0).repeat(2, 1), image(2)]
+    with client.session(SHEET, CAMERA) as session:
+        first, larger, third = session.stream(frames, whole_frames=whole_frames)
+    assert larger.status is lamina.Status.INVALID
+    assert "1280x960" in larger.reason and "640x480" in larger.reason
+    assert error_mm(first, 0) < 4 and error_mm(third, 2) < 4
+
+
 def test_an_error_in_the_source_follows_the_results_before_it(client):
     with client.session(SHEET, CAMERA) as session:
         results = session.stream([matches(0), image(1).astype(float)])
