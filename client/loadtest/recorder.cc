@@ -41,8 +41,7 @@ void Recorder::Answered(Clock::time_point planned, Clock::time_point now,
   }
 }
 
-void Recorder::Sent(Clock::time_point planned, const client::Stream::Traffic& traffic) {
-  if (!Counts(planned)) return;
+void Recorder::Sent(const client::Stream::Traffic& traffic) {
   const std::lock_guard lock(mutex_);
   traffic_.frames += traffic.frames;
   traffic_.bytes += traffic.bytes;

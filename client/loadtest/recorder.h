@@ -23,11 +23,12 @@ class Recorder {
  public:
   Recorder(Clock::time_point begin, Clock::time_point end) : begin_(begin), end_(end) {}
 
+  bool Counts(Clock::time_point planned) const { return planned >= begin_ && planned < end_; }
+
   // Whether or not the frame could be sent; one that never has a result is an error.
   void Planned(Clock::time_point planned);
   void Answered(Clock::time_point planned, Clock::time_point now, const v1::FrameResult& result);
-  // `traffic` was sent while the result of a frame was awaited.
-  void Sent(Clock::time_point planned, const client::Stream::Traffic& traffic);
+  void Sent(const client::Stream::Traffic& traffic);
   void Ended(const absl::Status& status, int resumptions);
 
   LoadReport Report(const LoadOptions& options);
@@ -37,8 +38,6 @@ class Recorder {
   struct Sample {
     double latency, overhead, queue, decode, detect, align, solve, total;
   };
-
-  bool Counts(Clock::time_point planned) const { return planned >= begin_ && planned < end_; }
 
   const Clock::time_point begin_;
   const Clock::time_point end_;

@@ -38,6 +38,9 @@ void StreamDriver::Join(Clock::time_point deadline) {
   if (absl::IsCancelled(status)) {
     status = absl::DeadlineExceededError("frames were still unanswered when the test ended");
   }
+  const client::Stream::Traffic all = stream_->traffic();
+  const client::Stream::Traffic before = warm_up_.value_or(all);
+  recorder_.Sent({all.frames - before.frames, all.bytes - before.bytes});
   recorder_.Ended(status, stream_->resumptions());
 }
 
@@ -55,18 +58,20 @@ absl::Status StreamDriver::Run() {
       if (!status.ok()) continue;
       v1::Frame frame = MakeFrame(step);
       std::this_thread::sleep_until(Scheduled(step));
-      status = stream_->Send(std::move(frame));
+      status = Send(std::move(frame), Scheduled(step));
     }
   }
   return stream_->Finish();
 }
 
+absl::Status StreamDriver::Send(v1::Frame frame, Clock::time_point planned) {
+  if (!warm_up_ && recorder_.Counts(planned)) warm_up_ = stream_->traffic();
+  return stream_->Send(std::move(frame));
+}
+
 void StreamDriver::OnResult(const v1::FrameResult& result) {
   const bool closed_loop = options_.fps == 0;
-  const Clock::time_point planned = closed_loop ? sent_at_.load() : Scheduled(result.id());
-  recorder_.Answered(planned, Clock::now(), result);
-  const client::Stream::Traffic before = std::exchange(recorded_, stream_->traffic());
-  recorder_.Sent(planned, {recorded_.frames - before.frames, recorded_.bytes - before.bytes});
+  recorder_.Answered(closed_loop ? sent_at_.load() : Scheduled(result.id()), Clock::now(), result);
   if (closed_loop) SendInClosedLoop(result.id() + 1);
 }
 
@@ -85,7 +90,7 @@ void StreamDriver::SendInClosedLoop(uint64_t step) {
   if (now >= end_) return;
   sent_at_ = now;
   recorder_.Planned(now);
-  stream_->Send(std::move(frame)).IgnoreError();  // Finish reports it.
+  Send(std::move(frame), now).IgnoreError();  // Finish reports it.
 }
 
 Clock::time_point StreamDriver::Scheduled(uint64_t step) const {

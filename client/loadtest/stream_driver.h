@@ -4,6 +4,7 @@
 #include <atomic>
 #include <future>
 #include <memory>
+#include <optional>
 
 #include "lamina/client/loadtest/recorder.h"
 
@@ -23,6 +24,7 @@ class StreamDriver {
 
  private:
   absl::Status Run();
+  absl::Status Send(v1::Frame frame, Clock::time_point planned);
   void OnResult(const v1::FrameResult& result);
   // Frames are copied before their time begins, as a camera would have them ready.
   v1::Frame MakeFrame(uint64_t step) const;
@@ -37,7 +39,8 @@ class StreamDriver {
   // When the closed loop's one frame in flight was sent.
   std::atomic<Clock::time_point> sent_at_;
   std::mutex closed_loop_mutex_;
-  client::Stream::Traffic recorded_;
+  // What was sent before the first frame that counts.
+  std::optional<client::Stream::Traffic> warm_up_;
   const std::unique_ptr<client::Stream> stream_;
   std::future<absl::Status> finished_;
 };
