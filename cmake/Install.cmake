@@ -73,12 +73,13 @@ set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The lamina command and lamina-server.")
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 
+set(CPACK_DEBIAN_PROGRAMS_PACKAGE_RECOMMENDS poppler-utils)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME liblamina-dev)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "Static libraries, headers, protos and CMake files.")
 # What lamina-config.cmake looks for. gRPC's own CMake files need both compilers to exist.
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
-  libabsl-dev libeigen3-dev libopencv-dev libjpeg62-turbo-dev libspng-dev pkg-config
+  libabsl-dev libeigen3-dev libopencv-dev libjpeg-dev libspng-dev pkg-config
   libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc libssl-dev
   libturbojpeg0-dev)
 

@@ -263,6 +263,9 @@ void AddConnectionFlags(CLI::App& command, ConnectionArguments& arguments) {
   add("--resume-timeout", arguments.resume_timeout_seconds, "S", "How long to try to reconnect")
       ->check(Within(0, 86400))
       ->capture_default_str();
+  command.add_flag("--whole-frames", arguments.whole_frames, "Do not crop or compress frames")
+      ->needs(server)
+      ->group("Server");
 }
 
 CLI::Option* AddOverlayFlag(CLI::App& command, std::string& overlay) {

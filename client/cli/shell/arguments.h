@@ -60,6 +60,7 @@ struct ConnectionArguments {
   std::string token_file;
   double connect_timeout_seconds = 5;
   double resume_timeout_seconds = 30;
+  bool whole_frames = false;
 };
 
 struct OutputArguments {

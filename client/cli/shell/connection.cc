@@ -50,7 +50,8 @@ absl::StatusOr<client::Client> Connect(const ConnectionArguments& arguments,
                                   .token = token,
                                   .connect_timeout_seconds = arguments.connect_timeout_seconds,
                                   .resume_timeout_seconds = arguments.resume_timeout_seconds,
-                                  .interrupted = OutOfPatience});
+                                  .interrupted = OutOfPatience,
+                                  .whole_frames = arguments.whole_frames});
 }
 
 }  // namespace lamina::cli

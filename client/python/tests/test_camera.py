@@ -10,7 +10,8 @@ def bent_matches(frame, count=300):
     random = np.random.default_rng(frame)
     points = random.random((count, 3)) * [297, 210, 0]
     angle = (points[:, 0] - 100 - 5 * frame) / 200
-    seen = np.column_stack([200 * np.sin(angle) - 40, points[:, 1] - 105, 750 - 200 * np.cos(angle)])
+    seen = np.column_stack([200 * np.sin(angle), points[:, 1], -200 * np.cos(angle)])
+    seen += [-40, -105, 750]
     pixels = FOCAL * seen[:, :2] / seen[:, 2:] + [319.5, 239.5]
     return lamina.Matches(pixels + random.normal(0, 0.3, pixels.shape), rest_points=points)
 
