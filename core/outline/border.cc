@@ -72,7 +72,8 @@ class BorderSampler {
 
     Eigen::Array<float, 3, 3> greys;
     for (int i = 0; i < greys.size(); ++i) {
-      const Eigen::Vector3d offset = kDepths[i % 3] * inward + (i / 3 - 1) * kDepths[0] * along;
+      const int side = i / 3 - 1;
+      const Eigen::Vector3d offset = kDepths[i % 3] * inward + side * kDepths[0] * along;
       const std::optional<Eigen::Vector2d> pixel =
           appearance_.PixelOf({point.facet, point.barycentric + BarycentricStep(corners, offset)});
       if (!pixel) return std::nullopt;

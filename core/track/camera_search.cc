@@ -111,8 +111,9 @@ bool Adopt(const CameraSearch& search, const Optics& optics, bool may_search, Si
   // Under optics that were far off, the shape may have leant the wrong way or lost a part.
   if (!may_search || (steps - Optics(kLinearSteps.data())).maxCoeff() < 0) return false;
   absl::StatusOr<Sighted> found = search.find();
-  if (found.ok()) sighted = *std::move(found);
-  return found.ok();
+  if (!found.ok()) return false;
+  sighted = *std::move(found);
+  return true;
 }
 
 void Learn(const CameraSearch& search, Sighted& sighted) {

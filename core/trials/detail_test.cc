@@ -16,7 +16,7 @@ using synth::Video;
 
 // A video of a dense mesh, and the same surface as a template of a few hundred vertices.
 struct DenseVideo {
-  DenseVideo(synth::SceneOptions options, const synth::VideoOptions& video_options)
+  DenseVideo(const synth::SceneOptions& options, const synth::VideoOptions& video_options)
       : video(Scene(With(options, 3000)), video_options), sparse(With(options, 300)) {}
 
   static synth::SceneOptions With(synth::SceneOptions options, int vertex_count) {
