@@ -44,6 +44,7 @@ struct Sighted {
   ShadingMatches shading = {};
   // Of the patches that the shape puts in view, the share that is found where it puts them.
   float confirmed_share = 1;
+  bool tile_in_doubt = false;     // Whether no frame has yet ruled out a slip by a period.
   std::vector<int> sources = {};  // From correspondences: which one each observation is.
   std::optional<Region> next_region = std::nullopt;
 

@@ -14,6 +14,7 @@ struct ImageSearch {
   float last_share = 1;  // The confirmed share of the frame before.
   int turn = 0;          // See SolveRequest.
   DetectRequest detection = {};
+  bool tile_in_doubt = false;  // Of the frame before, see Sighted.
 };
 
 // Fails with NotFound and the reason, or with the error of a frame that cannot be decoded.

@@ -32,25 +32,30 @@ std::optional<Sighted> TryShift(const FrameContext& context, const Sighted& best
   return *std::move(moved);
 }
 
-bool IsNearer(const Positions& first, const Positions& second, const Positions& last) {
-  return last.size() != 0 &&
-         (RaysOf(first) - RaysOf(last)).norm() < (RaysOf(second) - RaysOf(last)).norm();
+float RayDistance(const Sighted& sighted, const Shape& last) {
+  return (RaysOf(sighted.fit.vertices) - RaysOf(last.vertices)).norm();
 }
 
-// True if the shape has gained a strip, and may gain another.
+// True if the shape has moved to where more of the frame agrees, and may move again.
 bool MoveByATile(const FrameContext& context, const ImageSearch& search, bool thorough,
                  Sighted& best) {
+  // Without a last shape that is beyond doubt, the support is all there is to go by.
+  const bool by_support = search.last.vertices.size() == 0 || search.tile_in_doubt;
   for (int shift = 0; shift < context.parts.repeats.count(); ++shift) {
     std::optional<Sighted> moved = TryShift(context, best, shift, search.turn, thorough);
     if (!moved) continue;
-    if (moved->support() > best.support() &&
-        ShiftedInliers(context, *moved, Repeats::OppositeOf(shift)).empty()) {
+    const bool better = moved->support() > best.support();
+    const bool gains_strip = ShiftedInliers(context, *moved, Repeats::OppositeOf(shift)).empty();
+    if (better && (gains_strip || by_support)) {
       best = *std::move(moved);
+      best.tile_in_doubt = !gains_strip;
       return true;
     }
-    if (!best.fit.tracked && IsNearer(moved->fit.vertices, best.fit.vertices, search.last.vertices))
+    if (!by_support && !best.fit.tracked &&
+        RayDistance(*moved, search.last) < RayDistance(best, search.last))
       std::swap(best, *moved);
     best.fit.rivals.push_back({std::move(moved->fit.vertices), 1});
+    best.tile_in_doubt = by_support;
   }
   return false;
 }
@@ -59,10 +64,10 @@ bool MoveByATile(const FrameContext& context, const ImageSearch& search, bool th
 
 void CountTiles(const FrameContext& context, const ImageSearch& search, Sighted& best) {
   using namespace thresholds::frame;
-  const bool thorough = !best.fit.tracked ||
-                        best.confirmed_share < kSlightDrop * search.last_share ||
-                        search.turn % kFramesBetweenTileSearches == 0;
-  if (!thorough && search.turn % kFramesBetweenOpinions != 0) return;
+  const int period = search.tile_in_doubt ? kFramesBetweenOpinions : kFramesBetweenTileSearches;
+  const bool thorough = !best.fit.tracked || search.turn % period == 0 ||
+                        best.confirmed_share < kSlightDrop * search.last_share;
+  if (!thorough && !search.tile_in_doubt && search.turn % kFramesBetweenOpinions != 0) return;
   for (int tiles = 0; tiles < kMostTiles; ++tiles) {
     if (!MoveByATile(context, search, thorough, best)) return;
   }

@@ -6,8 +6,8 @@
 namespace lamina {
 
 // Moves `best` on by periods of its print for as long as that finds a further strip of the surface.
-// Where the frame cannot tell, it takes the place nearer to the last shape, with the other as a
-// rival.
+// Where the frame cannot tell, the other place is a rival, and the last shape or the support
+// decides.
 void CountTiles(const FrameContext& context, const ImageSearch& search, Sighted& best);
 
 }  // namespace lamina

@@ -59,6 +59,7 @@ struct Tracker::State {
   int64_t frames = 0;
   int frames_lost = 0;
   float last_share = 1;
+  bool tile_in_doubt = false;
 
   Problem ProblemIn(SolveWorkspace& workspace) const {
     return {parts.model, options.solve, surroundings, workspace};
@@ -133,6 +134,7 @@ struct Tracker::State {
     ++frames;
     frames_lost = 0;
     last_share = sighted.confirmed_share;
+    tile_in_doubt = sighted.tile_in_doubt;
     Report(parts, *calibrator, {parts.model, options.solve, applied, problem.workspace}, sighted,
            std::move(shown), request.outputs, result);
   }
@@ -193,6 +195,7 @@ absl::StatusOr<FrameResult> Tracker::Process(const ImageView& image, const Frame
       search.predicted = state.history.Predict(request.timestamp_seconds);
     const bool alone = state.frames == 0 || state.options.tracking.independent;
     search.last_share = state.last_share;
+    search.tile_in_doubt = state.tile_in_doubt;
     search.turn = state.turn();
     search.detection = {.attempt = alone ? 0 : state.frames_lost, .thorough = alone};
     return FindInImage(

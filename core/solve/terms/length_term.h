@@ -15,7 +15,9 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
     const MaterialOptions& material = inputs.problem->options.material;
     if (settings.stage == Stage::kLinear) return false;
     if (settings.stage == Stage::kPaper && !material.stretchable) return false;
-    const Tuning& tuning = inputs.level->hinges.empty() ? kSmooth : kDetailed;
+    const Tuning& tuning = inputs.problem->model.follows_options ? kGivenControls
+                           : inputs.level->hinges.empty()        ? kSmooth
+                                                                 : kDetailed;
     links_ = inputs.level->lattice.links;
     bias_softening_ = INFINITY;
     yield_strains_ = {INFINITY, INFINITY};
@@ -27,7 +29,7 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
       stretch_ = tuning.stiffness;
       shrink_ = tuning.shrink_share * stretch_;
       if (settings.stage != Stage::kSettle) {
-        yield_strains_.fill(kYieldStrain / Squared(inputs.level->fidelity));
+        yield_strains_.fill(tuning.yield_strain / Squared(inputs.level->fidelity));
       }
       if (material.kind == MaterialKind::kCloth ||
           (material.kind == MaterialKind::kAutomatic && tuning.may_shear)) {
@@ -54,6 +56,7 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
  private:
   struct Tuning {
     float stiffness;
+    float yield_strain;  // Past it a link's cost grows linearly: templates have local errors.
     float shrink_share;  // Of the stiffness, for a link that is too short.
     float chord_share;   // Of an arc's shortening, see AllowForChords.
     float give;          // By how much a squared turn along a link loosens it.
@@ -61,12 +64,12 @@ class LengthTerm final : public LinkTerm<LengthTerm> {
   };
   // The first level cannot follow every bend, which shortens its links. A finer one can wrinkle to
   // fit the noise, which shortens it in the image and draws it nearer, so it must resist that more.
-  static constexpr Tuning kSmooth = {4e7F, 0.8F, 1, 10, false};
-  static constexpr Tuning kDetailed = {1e8F, 1.6F, 0.2F, 30, true};
+  static constexpr Tuning kSmooth = {4e7F, 2e-3F, 0.8F, 1, 10, false};
+  static constexpr Tuning kDetailed = {1e8F, 2e-3F, 1.6F, 0.2F, 30, true};
+  // A few control vertices cannot bend without changing lengths.
+  static constexpr Tuning kGivenControls = {2e7F, 6e-4F, 0.8F, 0, 0, false};
   static constexpr float kSearchStiffness = 2e6F;
   static constexpr float kStretchable = 5e5F;
-  // Past this strain a link's cost grows linearly: templates have local errors.
-  static constexpr float kYieldStrain = 2e-3F;
   // About the number of ways to shear that the observations can determine.
   static constexpr float kShearModes = 60;
   static constexpr float kShearYieldFactor = 20;
