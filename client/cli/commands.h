@@ -21,6 +21,7 @@ absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedSe
 absl::Status Demo(const DemoArguments& arguments, const EmbeddedService& embedded);
 absl::Status Inspect(const InspectArguments& arguments, const EmbeddedService& embedded);
 absl::Status Loadtest(const LoadtestArguments& arguments, const EmbeddedService& embedded);
+absl::Status View(const ViewArguments& arguments, const EmbeddedService& embedded);
 absl::Status Evaluate(const EvaluateArguments& arguments);
 absl::Status MakeTemplate(const TemplateArguments& arguments);
 

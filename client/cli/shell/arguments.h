@@ -1,6 +1,7 @@
 // What each command is told on the command line.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -47,7 +48,9 @@ struct InputArguments {
   std::string end;
   double stall_timeout_seconds = 5;
   double reconnect_timeout_seconds = 30;
-  bool colour = false;  // A video's frames are to be drawn on.
+  bool colour = false;                        // A video's frames are to be drawn on.
+  bool self_contained = false;                // A video may name no other file.
+  std::function<bool()> abandoned = nullptr;  // Once it is true, the frames end.
 };
 
 struct ConnectionArguments {
@@ -118,6 +121,15 @@ struct InspectArguments {
   SurfaceArguments surface;
   ConnectionArguments connection;
   std::string picture = "inspect.png";
+};
+
+struct ViewArguments {
+  std::string result;               // Empty for the live page.
+  std::vector<std::string> frames;  // That the result was made from.
+  SurfaceArguments surface;         // Without a mesh, the page makes the template.
+  ConnectionArguments connection;
+  std::optional<int> port;
+  bool no_browser = false;
 };
 
 struct LoadtestArguments {
