@@ -35,6 +35,8 @@ struct SourceOptions {
   // fy / fx of the user's calibration. A video's pixels are made square, unless this shows that the
   // calibration is of the stored ones.
   double calibrated_pixel_aspect = 1;
+  // For a video file from someone else: refuse playlists and the like, which name other files.
+  bool self_contained = false;
   // A camera or URL has stalled once it gives no picture for this long.
   double stall_seconds = 5;
   // How long to try to get it back after that, or after it has dropped out.

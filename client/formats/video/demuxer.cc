@@ -10,6 +10,11 @@
 namespace lamina::formats {
 namespace {
 
+// The demuxers that read nothing but the file that they are given.
+constexpr const char* kSelfContainedFormats =
+    "mov,matroska,avi,mpegts,mpeg,ogg,flv,asf,mxf,nut,dv,ivf,gif,apng,yuv4mpegpipe,h264,hevc,m4v,"
+    "mpegvideo,mjpeg";
+
 std::string WithoutCredentials(std::string url) {
   const size_t host = url.find("://") + 3;
   const size_t at = url.rfind('@', url.find('/', host));
@@ -86,12 +91,19 @@ absl::Status Demuxer::OpenInput(const std::string& address) {
   }
   // An AVI is then read by its index, which keeps the frames' numbers past damage.
   if (kind_ == Kind::kFile) format->flags |= AVFMT_FLAG_SORT_DTS;
+  const bool restricted = kind_ == Kind::kFile && options_.self_contained;
+  if (restricted) av_dict_set(&settings, "format_whitelist", kSelfContainedFormats, 0);
   WaitAtMost(options_.stall_seconds);
   // FFmpeg would take "12:30.mp4" for a protocol.
   const int error = avformat_open_input(
       &format, (kind_ == Kind::kFile ? "file:" + address : address).c_str(),
       kind_ == Kind::kWebcam ? av_find_input_format("video4linux2") : nullptr, &settings);
   av_dict_free(&settings);
+  if (restricted && error == AVERROR(EINVAL)) {
+    return InvalidArgument(
+        "only a file that holds its own pictures is read, such as MP4, MOV, MKV, WebM or AVI, and "
+        "no playlist that names other files");
+  }
   if (error < 0) return Failure(error);
   format_.reset(format);
 
