@@ -4,7 +4,8 @@ find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc)
 lamina_library(pictures
   SOURCES
     draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc
-    mesh/atlas.cc mesh/charts.cc mesh/draft.cc mesh/gaps.cc mesh/repair.cc mesh/thick_sheet.cc
+    mesh/atlas.cc mesh/charts.cc mesh/draft.cc mesh/gaps.cc mesh/measures.cc mesh/repair.cc
+    mesh/thick_sheet.cc mesh/winding.cc
     template/flat_mesh.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc)
@@ -15,6 +16,7 @@ lamina_library(commands
     demo/demo.cc demo/demo_scene.cc
     input/frames_input.cc input/mesh_look.cc input/run_input.cc input/surface_input.cc
     output/overlay.cc output/overlay_files.cc output/result_files.cc
+    picture/projection.cc
     run/camera_summary.cc run/camera_survey.cc run/loadtest.cc run/reconstruct.cc
     run/seen_summary.cc
     score/evaluate.cc score/score.cc

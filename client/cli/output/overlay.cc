@@ -4,6 +4,7 @@
 #include <absl/strings/str_replace.h>
 
 #include "lamina/client/cli/draw/drawing.h"
+#include "lamina/client/cli/picture/projection.h"
 #include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/options/options_file.h"
 #include "lamina/proto/convert/convert.h"
@@ -14,14 +15,6 @@ namespace {
 cv::Size LikelyImageSize(const Camera& camera) {
   const Eigen::Array2d size = LikelySize(camera);
   return {cvRound(size.x()), cvRound(size.y())};
-}
-
-// To the pixels of the frame as it came. An old server has only the camera that it was given.
-Camera CameraOfFrame(const v1::FrameResult& result, const Camera& given) {
-  if (!result.has_camera_estimate()) return given;
-  const Camera camera = FromProto(result.camera_estimate().camera()).value_or(given);
-  const bool mirrored = result.camera_estimate().handedness() == v1::HANDEDNESS_MIRRORED_FRAMES;
-  return mirrored ? SeenInMirror(camera) : camera;
 }
 
 std::string FrameCaption(const v1::FrameResult& result) {
@@ -80,7 +73,8 @@ cv::Mat3b Overlay::DrawFrame(const formats::SourceFrame& source,
   return panel;
 }
 
-cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult& result) const {
+cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult& result,
+                      const v1::FrameResult* before) const {
   const Points vertices = UnpackPoints(result.vertices());
   const std::vector<int> contacts(result.contact_vertices().begin(),
                                   result.contact_vertices().end());
@@ -88,11 +82,8 @@ cv::Mat Overlay::Draw(const formats::SourceFrame& source, const v1::FrameResult&
   cv::Mat3b frame = DrawFrame(source, result);
   std::string side_caption = "in 3D, coloured by depth";
   if (Found(result)) {
-    const Camera camera = CameraOfFrame(result, camera_);
-    Points projected = vertices;
-    for (auto point : projected.colwise()) {
-      if (point.z() > 0) point.head<2>() = InPanel(camera.Project(point));
-    }
+    Points projected = ProjectIntoFrame(result, before, camera_);
+    for (auto point : projected.colwise()) point.head<2>() = InPanel(point.head<2>());
     const Raster raster(frame.size(), faces_, projected);
     DrawWireframe(raster, frame, UnseenPixels(raster, faces_, unseen));
     DrawMarks(raster, projected, contacts, colour::kAlert, 0.06 * side_.radius(), frame);

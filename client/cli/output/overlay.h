@@ -15,7 +15,9 @@ class Overlay {
   static absl::StatusOr<Overlay> Create(const RunInput& input);
 
   // Every picture has the same size. A frame of matches shows them, with the inliers in colour.
-  cv::Mat Draw(const formats::SourceFrame& source, const v1::FrameResult& result) const;
+  // `before` is as for ProjectIntoFrame.
+  cv::Mat Draw(const formats::SourceFrame& source, const v1::FrameResult& result,
+               const v1::FrameResult* before = nullptr) const;
 
  private:
   Overlay(const RunInput& input, SideView side);

@@ -12,8 +12,9 @@ std::string OverlayFiles::Pattern(const std::string& kind) {
 OverlayFiles::OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay)
     : path_(folder / Pattern(kind)), overlay_(std::move(overlay)), as_video_(kind == "video") {}
 
-absl::Status OverlayFiles::Add(const formats::SourceFrame& source, const v1::FrameResult& result) {
-  const cv::Mat picture = overlay_.Draw(source, result);
+absl::Status OverlayFiles::Add(const formats::SourceFrame& source, const v1::FrameResult& result,
+                               const v1::FrameResult* before) {
+  const cv::Mat picture = overlay_.Draw(source, result, before);
   if (!as_video_) {
     return formats::WriteImage(path_.parent_path() / formats::FrameFileName(result.id(), ".jpg"),
                                picture);

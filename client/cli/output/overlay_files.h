@@ -18,7 +18,8 @@ class OverlayFiles {
 
   OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay);
 
-  absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result);
+  absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result,
+                   const v1::FrameResult* before);
 
   // The video gets its name only now.
   absl::Status Finish();

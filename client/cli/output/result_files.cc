@@ -4,6 +4,7 @@
 #include <absl/strings/str_join.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "lamina/client/cli/shell/console.h"
 #include "lamina/client/formats/camera/camera_file.h"
@@ -15,18 +16,20 @@
 namespace lamina::cli {
 namespace {
 
+constexpr const char* kOwningCommand = "reconstruct";
 constexpr const char* kFramesTable = "frames.csv";
 constexpr const char* kUncertaintyTable = "uncertainty.csv";
 constexpr const char* kVisibilityTable = "visibility.csv";
 constexpr const char* kMaterialFile = "surface.mtl";
 constexpr const char* kCameraFile = "camera.yaml";
 constexpr const char* kSpareCameraFile = "camera-used.yaml";
+constexpr const char* kSurfaceFile = "surface.json";
 constexpr const char* kGlbFile = "surface.glb";
 
 constexpr const char* kFramesHeader =
     "frame,status,inliers,reprojection_px,server_ms,decode_ms,detect_ms,align_ms,solve_ms,"
     "timestamp_s,contact_vertices,source,reason,seen_share,depth_unknown,focal_px,"
-    "focal_deviation_px\n";
+    "focal_deviation_px,mirrored,readout_x_s,readout_y_s\n";
 
 // Both are empty where nothing is known, since 0 would be a claim.
 std::string SeenCells(const v1::FrameResult& result) {
@@ -34,10 +37,28 @@ std::string SeenCells(const v1::FrameResult& result) {
   return absl::StrFormat("%.3f,%d", result.seen_share(), result.depth_unknown() ? 1 : 0);
 }
 
-std::string FocalCells(const v1::FrameResult& result) {
-  if (!result.has_camera_estimate()) return ",";
+std::string CameraCells(const v1::FrameResult& result) {
+  if (!result.has_camera_estimate()) return ",,,,";
   const v1::CameraEstimate& estimate = result.camera_estimate();
-  return absl::StrFormat("%.2f,%.2f", estimate.camera().fx(), estimate.focal_deviation_px());
+  const bool rolls = estimate.readout_seconds_size() == 2;
+  return absl::StrFormat(
+      "%.2f,%.2f,%d,%.6f,%.6f", estimate.camera().fx(), estimate.focal_deviation_px(),
+      estimate.handedness() == v1::HANDEDNESS_MIRRORED_FRAMES ? 1 : 0,
+      rolls ? estimate.readout_seconds(0) : 0, rolls ? estimate.readout_seconds(1) : 0);
+}
+
+// Not an OBJ, which would be taken for a frame's. All digits are kept, since strain is measured
+// from it, and a scan may lie far from its origin.
+std::string FormatRestShape(const Surface& surface) {
+  const auto exact = [](std::string* out, double value) {
+    std::array<char, 32> digits;
+    out->append(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+  };
+  std::string unit = surface.metres_per_unit ? "" : "null";
+  if (surface.metres_per_unit) exact(&unit, *surface.metres_per_unit);
+  const std::span<const double> numbers(surface.mesh.vertices.data(), surface.mesh.vertices.size());
+  return absl::StrCat("{\"metres_per_unit\": ", unit, ", \"rest_vertices\": [",
+                      absl::StrJoin(numbers, ",", exact), "]}\n");
 }
 
 std::string FramesRow(const std::string& source, const v1::FrameResult& result) {
@@ -48,7 +69,7 @@ std::string FramesRow(const std::string& source, const v1::FrameResult& result) 
                          1e3 * seconds.detect(), 1e3 * seconds.align(), 1e3 * seconds.solve(),
                          result.timestamp_seconds(), absl::StrJoin(result.contact_vertices(), " "),
                          formats::CsvCell(source), formats::CsvCell(result.reason()),
-                         SeenCells(result), FocalCells(result));
+                         SeenCells(result), CameraCells(result));
 }
 
 // The writers index by these, and the server is another program.
@@ -77,22 +98,34 @@ absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArg
   if (arguments.uncertainty) patterns.emplace_back(kUncertaintyTable);
   if (arguments.visibility) patterns.emplace_back(kVisibilityTable);
   if (!arguments.overlay.empty()) patterns.push_back(OverlayFiles::Pattern(arguments.overlay));
-  patterns.emplace_back(kCameraFile);
-  absl::StatusOr<formats::OutputFolder> folder =
-      formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns);
-  if (!folder.ok()) {
-    // Users keep their own calibration under that name, also beside their results.
-    patterns.back() = kSpareCameraFile;
-    folder = formats::OutputFolder::Claim(arguments.folder, "reconstruct", patterns);
-    LAMINA_RETURN_IF_ERROR(folder.status());
+  // Users keep their own files under these names, also beside their results.
+  const auto is_users = [&](const char* name) {
+    return formats::OutputFolder::HoldsUsersOwn(arguments.folder, kOwningCommand, name);
+  };
+  const bool keeps_surface = is_users(kSurfaceFile);
+  const bool keeps_camera = is_users(kCameraFile);
+  if (!keeps_surface) patterns.emplace_back(kSurfaceFile);
+  patterns.emplace_back(keeps_camera ? kSpareCameraFile : kCameraFile);
+  LAMINA_ASSIGN_OR_RETURN(formats::OutputFolder folder,
+                          formats::OutputFolder::Claim(arguments.folder, kOwningCommand, patterns));
+  if (keeps_surface) {
+    Tell("note",
+         absl::StrCat(kSurfaceFile,
+                      " is not from an earlier run, so it is kept; the rest shape is not written"));
+  }
+  if (keeps_camera) {
     Tell("note", absl::StrCat(kCameraFile,
                               " is not from an earlier run, so it is kept; the camera "
                               "that was used goes to ",
                               kSpareCameraFile));
   }
-  std::unique_ptr<ResultFiles> files(new ResultFiles(arguments, input, *std::move(folder),
+  std::unique_ptr<ResultFiles> files(new ResultFiles(arguments, input, std::move(folder),
                                                      patterns.back(), texture_name,
                                                      std::move(texture.bytes)));
+  if (!keeps_surface) {
+    LAMINA_RETURN_IF_ERROR(
+        formats::WriteFile(files->folder_ / kSurfaceFile, FormatRestShape(input.surface())));
+  }
   LAMINA_RETURN_IF_ERROR(files->Begin());
   return files;
 }
@@ -123,6 +156,7 @@ absl::Status ResultFiles::Begin() {
     LAMINA_RETURN_IF_ERROR(
         formats::WriteFile(folder_ / kMaterialFile, formats::FormatMaterial(texture_name_)));
   }
+  if (arguments_.strain || arguments_.curvature) measures_.emplace(input_.surface().mesh);
   if (arguments_.glb) glb_.emplace(input_.surface().mesh.faces, input_.surface().corner_uvs);
   if (!arguments_.overlay.empty()) {
     LAMINA_ASSIGN_OR_RETURN(Overlay overlay, Overlay::Create(input_));
@@ -146,9 +180,13 @@ absl::Status ResultFiles::Add(const formats::SourceFrame& source, const v1::Fram
   }
   if (result.has_camera_estimate()) {
     LAMINA_ASSIGN_OR_RETURN(camera_, FromProto(result.camera_estimate().camera()));
+    // A run can then be played back while it lasts, or after it was killed.
+    if (!wrote_estimate_) LAMINA_RETURN_IF_ERROR(WriteCamera());
+    wrote_estimate_ = !HasOpenFocalLength(camera_);
   }
   if (Found(result)) LAMINA_RETURN_IF_ERROR(AddMesh(result));
-  if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Add(source, result));
+  if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Add(source, result, &before_));
+  if (Found(result)) before_ = result;
   return Append(frames_table_, kFramesTable, FramesRow(source.name, result));
 }
 
@@ -168,6 +206,8 @@ absl::Status ResultFiles::AddMesh(const v1::FrameResult& result) {
     if (arguments_.visibility) {
       extras.visibility.assign(result.visibility().begin(), result.visibility().end());
     }
+    if (measures_ && arguments_.strain) extras.strain = measures_->Strain(vertices);
+    if (measures_ && arguments_.curvature) extras.curvature = measures_->Curvature(vertices);
     LAMINA_RETURN_IF_ERROR(formats::WriteFile(folder_ / formats::FrameFileName(result.id(), ".ply"),
                                               FormatPly(vertices, surface.mesh.faces, extras)));
   }

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "lamina/client/cli/input/run_input.h"
+#include "lamina/client/cli/mesh/measures.h"
 #include "lamina/client/cli/output/overlay_files.h"
 #include "lamina/client/formats/animation/glb_writer.h"
 #include "lamina/client/formats/mesh/mesh_writer.h"
@@ -43,11 +44,14 @@ class ResultFiles {
   const RunInput& input_;
   formats::OutputFolder folder_;
   std::string camera_name_;
-  Camera camera_;             // The last result's.
+  v1::FrameResult before_;  // The last with a mesh.
+  Camera camera_;           // The last result's.
+  bool wrote_estimate_ = false;
   std::string texture_name_;  // Empty without a texture.
   std::string texture_;
   formats::ObjWriter obj_;
   std::optional<formats::GlbWriter> glb_;
+  std::optional<SurfaceMeasures> measures_;
   std::unique_ptr<OverlayFiles> overlay_;
   File frames_table_ = {nullptr, std::fclose};
   File uncertainty_table_ = {nullptr, std::fclose};

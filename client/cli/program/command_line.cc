@@ -32,7 +32,10 @@ CLI::App* AddReconstruct(CLI::App& app, ReconstructArguments& arguments) {
   command.add_option("--out", output.folder, "Gets NNNNNN.obj and frames.csv")
       ->type_name("DIR")
       ->required();
-  command.add_flag("--ply", output.ply, "Also write NNNNNN.ply");
+  auto* ply = command.add_flag("--ply", output.ply, "Also write NNNNNN.ply");
+  command.add_flag("--strain", output.strain, "Add each vertex's strain to the PLY files")
+      ->needs(ply);
+  command.add_flag("--curvature", output.curvature, "Add its mean curvature to them")->needs(ply);
   auto* glb = command.add_flag("--glb", output.glb, "Also write the animated surface.glb");
   command
       .add_option("--glb-scale", output.glb_scale,

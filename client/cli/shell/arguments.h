@@ -73,6 +73,8 @@ struct OutputArguments {
   std::optional<double> glb_scale = std::nullopt;  // By default the mesh's own unit tells.
   bool uncertainty = false;
   bool visibility = false;
+  bool strain = false;
+  bool curvature = false;
   std::string overlay;  // "images", "video", or empty.
 };
 

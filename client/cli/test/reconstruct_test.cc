@@ -78,9 +78,10 @@ TEST_F(ReconstructTest, WritesEveryOutputAndARerunLeavesNoneOfThem) {
 
   ASSERT_THAT(Reconstruct("--matches scene/matches.csv --max-frames 2 --overlay video --out out"),
               Succeeds());
-  EXPECT_THAT(NamesIn(Here("out")),
-              ElementsAre(".lamina-reconstruct", "000000.obj", "000001.obj", "camera.yaml",
-                          "frames.csv", "notes.txt", "overlay.mp4", "surface.mtl", "surface.png"));
+  EXPECT_THAT(
+      NamesIn(Here("out")),
+      ElementsAre(".lamina-reconstruct", "000000.obj", "000001.obj", "camera.yaml", "frames.csv",
+                  "notes.txt", "overlay.mp4", "surface.json", "surface.mtl", "surface.png"));
   EXPECT_FALSE(formats::IsFolder(Here("out/overlay")));
   EXPECT_EQ(formats::AllFrames(*Must(formats::OpenFrames({Here("out/overlay.mp4")}))).size(), 2);
 }

@@ -67,7 +67,9 @@ std::string FormatPly(const Points& vertices, const std::vector<Face>& faces,
       "\nproperty float x\nproperty float y\nproperty float z\n",
       extras.uncertainty.empty() ? "" : "property float uncertainty\n",
       extras.contact.empty() ? "" : "property uchar contact\n",
-      extras.visibility.empty() ? "" : "property uchar visibility\n", "element face ", faces.size(),
+      extras.visibility.empty() ? "" : "property uchar visibility\n",
+      extras.strain.empty() ? "" : "property float strain\n",
+      extras.curvature.empty() ? "" : "property float curvature\n", "element face ", faces.size(),
       "\nproperty list uchar int vertex_indices\n",
       has_uvs ? "property list uchar float texcoord\n" : "", "end_header\n");
   for (Eigen::Index i = 0; i < vertices.cols(); ++i) {
@@ -75,6 +77,8 @@ std::string FormatPly(const Points& vertices, const std::vector<Face>& faces,
     if (!extras.uncertainty.empty()) AppendBinary(out, extras.uncertainty[i]);
     if (!extras.contact.empty()) AppendBinary(out, extras.contact[i]);
     if (!extras.visibility.empty()) AppendBinary(out, extras.visibility[i]);
+    if (!extras.strain.empty()) AppendBinary(out, extras.strain[i]);
+    if (!extras.curvature.empty()) AppendBinary(out, extras.curvature[i]);
   }
   for (size_t f = 0; f < faces.size(); ++f) {
     AppendBinary<uint8_t>(out, 3);

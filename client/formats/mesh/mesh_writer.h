@@ -33,6 +33,8 @@ struct PlyExtras {
   std::span<const float> uncertainty = {};  // One for each vertex.
   std::vector<uint8_t> contact = {};        // Likewise, 0 or 1.
   std::vector<uint8_t> visibility = {};     // Likewise, the number of a lamina.v1.Visibility.
+  std::vector<float> strain = {};
+  std::vector<float> curvature = {};
 };
 
 // Binary, with UVs on the faces' corners as MeshLab has them.

@@ -36,6 +36,10 @@ std::set<Path> FilesFitting(const Path& folder, const std::vector<std::string>& 
   return found;
 }
 
+Path RecordPath(const Path& folder, const std::string& command) {
+  return folder / (".lamina-" + command);
+}
+
 std::vector<std::string> RecordedPatterns(const Path& record) {
   const std::string content = ReadFile(record).value_or("");
   std::vector<std::string> patterns;
@@ -57,7 +61,7 @@ absl::StatusOr<OutputFolder> OutputFolder::Claim(const Path& folder, const std::
     return absl::FailedPreconditionError(folder.string() + " is being written by another run");
   }
 
-  const Path record = folder / (".lamina-" + command);
+  const Path record = RecordPath(folder, command);
   const std::vector<std::string> recorded = RecordedPatterns(record);
   const std::set<Path> old = FilesFitting(folder, recorded);
   for (const Path& file : FilesFitting(folder, patterns)) {
@@ -77,6 +81,14 @@ absl::StatusOr<OutputFolder> OutputFolder::Claim(const Path& folder, const std::
     LAMINA_RETURN_IF_ERROR(MakeFolder((folder / pattern).parent_path()));
   }
   return OutputFolder(folder, std::move(lock));
+}
+
+bool OutputFolder::HoldsUsersOwn(const Path& folder, const std::string& command,
+                                 const std::string& name) {
+  std::error_code ignored;
+  return std::filesystem::exists(std::filesystem::symlink_status(folder / name, ignored)) &&
+         !FilesFitting(folder, RecordedPatterns(RecordPath(folder, command)))
+              .contains(folder / name);
 }
 
 std::string FrameFileName(uint64_t frame, const std::string& extension) {

@@ -22,6 +22,10 @@ class OutputFolder {
   static absl::StatusOr<OutputFolder> Claim(const Path& folder, const std::string& command,
                                             const std::vector<std::string>& patterns);
 
+  // Whether the folder has something of that name which no run of `command` wrote.
+  static bool HoldsUsersOwn(const Path& folder, const std::string& command,
+                            const std::string& name);
+
   Path operator/(const std::string& name) const { return folder_ / name; }
 
  private:
