@@ -25,6 +25,12 @@ Camera WithUsualFocalLength(Camera camera) {
   return camera;
 }
 
+// What must be added to the open prior, about the same mean, to leave this deviation.
+Measurement FocalKnownTo(double focal, double deviation) {
+  return Measurement::Of(optic::kFocal, focal, deviation) *
+         std::max(0.0, 1 - std::pow(deviation / kOpenFocalDeviation, 2));
+}
+
 // Whether the measurement still holds after the step.
 bool IsLinear(const Optics& step, const Measurement& measurement, bool precise) {
   for (int i = 0; i < optic::kCount; ++i) {
@@ -58,14 +64,14 @@ Calibrator::Calibrator(const Camera& camera, const CameraOptions& options,
     const Camera& learnt = start->camera;
     const double deviation = std::max(1e-4, start->focal_deviation_px / learnt.fx);
     freedom.usual_focal = std::log(learnt.fx / first_.fx);
-    known = Measurement::Of(kFocal, freedom.usual_focal, deviation);
+    known = FocalKnownTo(freedom.usual_focal, deviation);
     if (freedom.radial && !learnt.distortion.empty()) {
       learnt_radial = learnt.distortion[0] * std::pow(CornerRadius(learnt), 2);
       known = known + Measurement::Of(kRadial, learnt_radial, kSlightRadial / 2);
     }
     if (options.hold_estimate && !zoomed_earlier_) held_deviation_ = deviation;
   } else if (!HasOpenFocalLength(camera) && estimates_focal_) {
-    known = Measurement::Of(kFocal, 0, options.focal_deviation);
+    known = FocalKnownTo(0, options.focal_deviation);
   }
   for (int axis = 0; start && axis < 2; ++axis) {
     if (const double seconds = start->readout_seconds[axis]; seconds != 0) {

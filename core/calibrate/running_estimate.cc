@@ -10,8 +10,9 @@ namespace {
 
 using namespace thresholds::camera;
 
-// Under a prior of these means and deviations.
-Estimate Posterior(const Measurement& evidence, double views, const Optics& means,
+// Under a prior of these means and deviations. `known` is the part of the evidence's information on
+// the focal length that no view gave, and that so has none of their bias.
+Estimate Posterior(const Measurement& evidence, double known, double views, const Optics& means,
                    const Optics& deviations) {
   const Optics precisions = deviations.cwiseAbs2().cwiseInverse();
   const OpticsMatrix covariance =
@@ -19,8 +20,10 @@ Estimate Posterior(const Measurement& evidence, double views, const Optics& mean
   Estimate result{covariance * (evidence.weighted_mean + precisions.cwiseProduct(means)),
                   covariance.diagonal().cwiseMax(0).cwiseSqrt()};
   double& focal = result.deviation[optic::kFocal];
-  focal = std::min(deviations[optic::kFocal],
-                   std::hypot(focal, kVagueBias * std::pow(focal * std::sqrt(views), 3)));
+  const double open = precisions[optic::kFocal];
+  const double seen = std::max(open, 1 / (focal * focal) - known);
+  const double bias = kVagueBias * std::pow(views / seen, 1.5) * seen / (seen + known);
+  focal = std::min(1 / std::sqrt(open + known), std::hypot(focal, bias));
   return result;
 }
 
@@ -36,12 +39,12 @@ double WeightAmong(double count) {
 
 RunningEstimate::RunningEstimate(Freedom freedom, const Measurement& known)
     : freedom_(std::move(freedom)), known_(known) {
-  estimate_ = Conclude(known_, 1);
+  estimate_ = Conclude(known_, KnownFocal(), 1);
 }
 
 // Frees the terms one after another, and keeps those that the evidence supports. A rolling shutter
 // also stretches the image, so it goes before the aspect.
-Estimate RunningEstimate::Conclude(const Measurement& evidence, double views,
+Estimate RunningEstimate::Conclude(const Measurement& evidence, double known, double views,
                                    bool may_find_aspect) const {
   using namespace optic;
   constexpr double kFixed = 1e-6;
@@ -51,7 +54,7 @@ Estimate RunningEstimate::Conclude(const Measurement& evidence, double views,
   Optics deviations = Optics::Constant(kFixed);
   deviations[kFocal] = kOpenFocalDeviation;
   if (freedom_.radial) deviations[kRadial] = kRadialDeviation;
-  const auto posterior = [&] { return Posterior(evidence, views, means, deviations); };
+  const auto posterior = [&] { return Posterior(evidence, known, views, means, deviations); };
 
   bool readout = false;
   if (!freedom_.readout) {
@@ -90,7 +93,7 @@ Estimate RunningEstimate::Conclude(const Measurement& evidence, double views,
 }
 
 Estimate RunningEstimate::ConcludeFrom(const Measurement& sum, double count) const {
-  return Conclude(known_ + sum * WeightAmong(count), count * WeightAmong(count));
+  return Conclude(known_ + sum * WeightAmong(count), KnownFocal(), count * WeightAmong(count));
 }
 
 Measurement RunningEstimate::Total() const { return known_ + sum_ * WeightAmong(count_); }
@@ -105,7 +108,7 @@ Estimate RunningEstimate::Alone(const Measurement& view, bool aspect) const {
   const Measurement near =
       Measurement::Of(optic::kFocal, estimate_.mean[optic::kFocal],
                       std::hypot(kZoomDeviation, estimate_.deviation[optic::kFocal]));
-  return Conclude(Total().WithoutFocal() + near + view, 1, aspect);
+  return Conclude(Total().WithoutFocal() + near + view, 0, 1, aspect);
 }
 
 void RunningEstimate::Add(const Measurement& view) {

@@ -41,8 +41,10 @@ class RunningEstimate {
   bool following() const { return views_to_follow_ > 0; }
 
  private:
-  // `evidence` is worth so many independent views.
-  Estimate Conclude(const Measurement& evidence, double views, bool may_find_aspect = true) const;
+  // `evidence` is worth so many independent views, beside `known` information on the focal length.
+  Estimate Conclude(const Measurement& evidence, double known, double views,
+                    bool may_find_aspect = true) const;
+  double KnownFocal() const { return known_.information(optic::kFocal, optic::kFocal); }
   Estimate ConcludeFrom(const Measurement& sum, double count) const;
   Measurement Total() const;
   void WatchForZoom();

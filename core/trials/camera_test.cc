@@ -106,6 +106,21 @@ TEST(OpenCameraTest, ATrackerGoesOnFromAnEstimateOrHoldsIt) {
   }
 }
 
+TEST(OpenCameraTest, ViewsThatSayNothingLeaveTheDeviationOfAGuessOrAResumption) {
+  const synth::Scene flat({.deformation = synth::Deformation::kRigid, .sway = 0});
+  const auto surface = SurfaceTemplate::Create({flat.mesh()}).value();
+  std::optional<CameraEstimate> estimate;
+  for (int resumptions = 0; resumptions < 4; ++resumptions) {
+    estimate =
+        Tracker::Create(surface, flat.camera(), {.camera = {.focal_deviation = 0.2}}, estimate)
+            .value()
+            ->Process(flat.MatchesAt(resumptions).As<Correspondence>())
+            .value()
+            .camera_estimate;
+    EXPECT_NEAR(estimate->focal_deviation_px / estimate->camera.fx, 0.2, 0.005) << resumptions;
+  }
+}
+
 TEST(GivenCameraTest, IsKeptWhileTheFittingFocalLengthOrAspectIsNamed) {
   const synth::Scene scene;
   const auto estimate_with = [&](double focal_factor, double width_factor) {
