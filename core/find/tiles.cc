@@ -9,16 +9,13 @@
 namespace lamina {
 namespace {
 
-std::vector<Observation> ShiftedInliers(const FrameContext& context, const Sighted& sighted,
-                                        int shift) {
-  return context.parts.repeats.Shifted(context.parts.model,
-                                       Select(sighted.observations, sighted.fit.inliers), shift);
+std::vector<Observation> SelectInliers(const Sighted& sighted) {
+  return Select(sighted.observations, sighted.fit.inliers);
 }
 
 // Empty unless the frame agrees about as well with the shape one period further on.
-std::optional<Sighted> TryShift(const FrameContext& context, const Sighted& best, int shift,
-                                int turn, bool thorough) {
-  const std::vector<Observation> shifted = ShiftedInliers(context, best, shift);
+std::optional<Sighted> TryShift(const FrameContext& context, const Sighted& best,
+                                const std::vector<Observation>& shifted, int turn, bool thorough) {
   if (shifted.empty()) return std::nullopt;
   const absl::StatusOr<Fit> start =
       Timed(context.seconds.solve, [&] { return Solve(context.problem, {{shifted}}); });
@@ -41,19 +38,27 @@ bool MoveByATile(const FrameContext& context, const ImageSearch& search, bool th
                  Sighted& best) {
   // Without a last shape that is beyond doubt, the support is all there is to go by.
   const bool by_support = search.last.vertices.size() == 0 || search.tile_in_doubt;
-  for (int shift = 0; shift < context.parts.repeats.count(); ++shift) {
-    std::optional<Sighted> moved = TryShift(context, best, shift, search.turn, thorough);
+  const Repeats& repeats = context.parts.repeats;
+  const SurfaceModel& model = context.parts.model;
+  std::vector<Observation> inliers = SelectInliers(best);
+  for (int shift = 0; shift < repeats.count(); ++shift) {
+    std::optional<Sighted> moved =
+        TryShift(context, best, repeats.Shifted(model, inliers, shift), search.turn, thorough);
     if (!moved) continue;
     const bool better = moved->support() > best.support();
-    const bool gains_strip = ShiftedInliers(context, *moved, Repeats::OppositeOf(shift)).empty();
+    std::vector<Observation> moved_inliers = SelectInliers(*moved);
+    const bool gains_strip =
+        repeats.Shifted(model, moved_inliers, Repeats::OppositeOf(shift)).empty();
     if (better && (gains_strip || by_support)) {
       best = *std::move(moved);
       best.tile_in_doubt = !gains_strip;
       return true;
     }
     if (!by_support && !best.fit.tracked &&
-        RayDistance(*moved, search.last) < RayDistance(best, search.last))
+        RayDistance(*moved, search.last) < RayDistance(best, search.last)) {
       std::swap(best, *moved);
+      inliers = std::move(moved_inliers);
+    }
     best.fit.rivals.push_back({std::move(moved->fit.vertices), 1});
     best.tile_in_doubt = by_support;
   }
@@ -64,6 +69,7 @@ bool MoveByATile(const FrameContext& context, const ImageSearch& search, bool th
 
 void CountTiles(const FrameContext& context, const ImageSearch& search, Sighted& best) {
   using namespace thresholds::frame;
+  if (context.parts.repeats.count() == 0) return;
   const int period = search.tile_in_doubt ? kFramesBetweenOpinions : kFramesBetweenTileSearches;
   const bool thorough = !best.fit.tracked || search.turn % period == 0 ||
                         best.confirmed_share < kSlightDrop * search.last_share;
