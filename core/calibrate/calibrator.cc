@@ -143,7 +143,7 @@ Optics Calibrator::Applicable(const Estimate& estimate) const {
   return optics;
 }
 
-std::optional<Measurement> Calibrator::Study(const Problem& given, View view) const {
+std::optional<Measurement> Calibrator::Study(const Problem& given, const View& seen) const {
   constexpr int kMostSteps = 12;
   // Obstacles stand where the given camera has them, and the paper's fit is no minimum of the cost.
   const Surroundings nothing;
@@ -151,11 +151,17 @@ std::optional<Measurement> Calibrator::Study(const Problem& given, View view) co
                              .min_inliers = given.options.min_inliers,
                              .material = given.options.material};
   const Problem problem{given.model, options, nothing, given.workspace};
-  if (given.options.method == SolveMethod::kPaper && !view.ChangeOptics(problem, view.optics))
-    return std::nullopt;
+  // Most views are measured where they are, and need no copy.
+  std::optional<View> moved;
+  const auto move_to = [&](const Optics& optics) {
+    if (!moved) moved = seen;
+    return moved->ChangeOptics(problem, optics);
+  };
+  if (given.options.method == SolveMethod::kPaper && !move_to(seen.optics)) return std::nullopt;
   // The aspect can stand in for much of the focal length, so it waits until that has come to rest.
   bool aspect = false;
   for (int steps = 1;; ++steps) {
+    const View& view = moved ? *moved : seen;
     const std::optional<Reading> reading = Measure(problem, view);
     if (!reading) return std::nullopt;
     const Measurement measurement = reading->formal * (1 / reading->caution);
@@ -171,7 +177,7 @@ std::optional<Measurement> Calibrator::Study(const Problem& given, View view) co
     Optics step = next_step();
     if (steps == kMostSteps || IsLinear(step, reading->formal, precise)) return measurement;
     step *= std::min(1.0, kLongestFocalStep / std::abs(step[optic::kFocal]));
-    if (!view.ChangeOptics(problem, view.optics + step)) return measurement;
+    if (!move_to(view.optics + step)) return measurement;
   }
 }
 

@@ -38,7 +38,7 @@ class Calibrator {
   bool Wants(const SurfaceModel& model, const Fit& fit, int64_t frame) const;
 
   // Measures a view where it fits best, which may be far from its optics.
-  std::optional<Measurement> Study(const Problem& given, View view) const;
+  std::optional<Measurement> Study(const Problem& given, const View& seen) const;
 
   // What shapes would be fitted with after this measurement.
   Optics OpticsWith(const Measurement& measurement) const;

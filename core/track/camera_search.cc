@@ -31,9 +31,8 @@ bool IsMirrorImage(const SurfaceModel& model, const Positions& vertices) {
   return relief.normalized().dot(heights.normalized()) < -thresholds::frame::kMirrorLikeness;
 }
 
-std::vector<Hypothesis> OtherHypotheses(const CameraSearch& search) {
+std::vector<Hypothesis> OtherHypotheses(const CameraSearch& search, bool either_hand) {
   const Calibrator& calibrator = search.calibrator;
-  const bool either_hand = search.in_image && calibrator.handedness() == Handedness::kAutomatic;
   std::vector<Hypothesis> others;
   if (either_hand) others.push_back({Handedness::kMirroredPicture, calibrator.optics()});
   for (const Optics& optics : calibrator.OtherOptics()) {
@@ -47,13 +46,13 @@ std::vector<Hypothesis> OtherHypotheses(const CameraSearch& search) {
 }
 
 // Leaves the calibrator with the camera under which the most of the surface was found.
-absl::StatusOr<Sighted> FindWithAnyCamera(const CameraSearch& search) {
+absl::StatusOr<Sighted> FindWithAnyCamera(const CameraSearch& search, bool either_hand) {
   using namespace thresholds::frame;
   Calibrator& calibrator = search.calibrator;
   Hypothesis chosen{calibrator.handedness(), calibrator.optics()};
   absl::StatusOr<Sighted> best = search.find();
   if (!best.ok() && !absl::IsNotFound(best.status())) return best;
-  for (const Hypothesis& other : OtherHypotheses(search)) {
+  for (const Hypothesis& other : OtherHypotheses(search, either_hand)) {
     if (best.ok() && best->confirmed_share >= kConfirmingShare) break;
     Assume(other, calibrator);
     absl::StatusOr<Sighted> found = search.find();
@@ -93,11 +92,12 @@ View ViewOf(const CameraSearch& search, const Sighted& sighted) {
           .interval = search.interval};
 }
 
-// Takes the stream and the frame's fit to other optics. True if the frame was searched again.
-bool Adopt(const CameraSearch& search, const Optics& optics, bool may_search, Sighted& sighted) {
+// Takes the stream and the frame's fit, of which `view` is a copy, to other optics. True if the
+// frame was searched again.
+bool Adopt(const CameraSearch& search, View view, const Optics& optics, bool may_search,
+           Sighted& sighted) {
   using thresholds::camera::kLinearSteps;
   Calibrator& calibrator = search.calibrator;
-  View view = ViewOf(search, sighted);
   const Optics steps = (optics - view.optics).cwiseAbs();
   const LensChange lens(view.first_camera, view.optics, optics);
   if (!Timed(search.seconds, [&] { return view.ChangeOptics(search.problem, optics); }))
@@ -121,12 +121,12 @@ void Learn(const CameraSearch& search, Sighted& sighted) {
   Calibrator& calibrator = search.calibrator;
   std::optional<Measurement> measurement;
   for (int round = 1;; ++round) {
-    measurement = Timed(search.seconds,
-                        [&] { return calibrator.Study(search.problem, ViewOf(search, sighted)); });
+    View view = ViewOf(search, sighted);
+    measurement = Timed(search.seconds, [&] { return calibrator.Study(search.problem, view); });
     if (!measurement) break;
     const Optics optics = calibrator.OpticsWith(*measurement);
     if ((optics - calibrator.optics()).isZero(0)) break;
-    if (!Adopt(search, optics, round < kMostRounds, sighted)) break;
+    if (!Adopt(search, std::move(view), optics, round < kMostRounds, sighted)) break;
   }
   calibrator.Add(search.problem.model, measurement, sighted.fit, search.frame);
 }
@@ -136,7 +136,7 @@ void Learn(const CameraSearch& search, Sighted& sighted) {
 absl::StatusOr<Sighted> FindWithCamera(const CameraSearch& search) {
   const bool either_hand =
       search.in_image && search.calibrator.handedness() == Handedness::kAutomatic;
-  LAMINA_ASSIGN_OR_RETURN(Sighted sighted, FindWithAnyCamera(search));
+  LAMINA_ASSIGN_OR_RETURN(Sighted sighted, FindWithAnyCamera(search, either_hand));
   if (either_hand) SettleHandedness(search, sighted);
   if (search.calibrator.Wants(search.problem.model, sighted.fit, search.frame))
     Learn(search, sighted);
