@@ -108,7 +108,7 @@ absl::StatusOr<std::vector<v1::FrameResult>> Outbox::Receive(v1::FrameResult res
     sent_ = 0;
     window_ = 1;
     resending_ = true;
-    viewfinder_.Forget();
+    viewfinder_.Outrun();
     return due;
   }
   viewfinder_.See(result, first_place_);
@@ -123,7 +123,8 @@ absl::StatusOr<std::vector<v1::FrameResult>> Outbox::Receive(v1::FrameResult res
 
 void Outbox::AdjustWindow(Duration round_trip, const v1::FrameResult& result) {
   if (!live_ || !adapts_) {
-    window_ = capacity_;
+    // The further ahead a frame is cropped, the more results its motion must be known from.
+    window_ = std::min(window_ + 1, capacity_);
     return;
   }
   // Its answer has waited for another frame's, for a time that it does not tell.

@@ -1,8 +1,12 @@
 // Large frames go as the part that the server asks for.
 
 #include <algorithm>
+#include <cmath>
+#include <deque>
 
 #include "lamina/client/library/outbox.h"
+#include "lamina/core/vision/image.h"
+#include "lamina/proto/convert/convert.h"
 #include "lamina/proto/convert/wire.h"
 #include "lamina/server/testing/raw_client.h"
 #include "lamina/server/testing/server_test_base.h"
@@ -134,6 +138,51 @@ TEST_F(CroppingTest, APartThatDoesNotSufficeVoidsTheFramesBehindIt) {
   EXPECT_TRUE(stream.RoundTrip(WideFrame(2)).needs_whole_view());
   const v1::FrameResult next = client.Process(WideFrame(1)).value();
   EXPECT_EQ(next.status(), v1::FRAME_STATUS_TRACKED) << "the session is as it was";
+}
+
+// As a server would answer for a surface that a hand swings to and fro.
+v1::FrameResult AnswerWhileShaking(const v1::Frame& frame) {
+  constexpr int kSide = 200;
+  constexpr int kSlack = kSide / 25;
+  const auto left = static_cast<int>(400 + 40 * std::sin(static_cast<double>(frame.id()) / 5));
+  const int width = ReadImageSize(FromProto(frame.image()).value()).value().width;
+  v1::FrameResult result;
+  result.set_id(frame.id());
+  result.set_needs_whole_view(frame.part().x() > left + kSlack ||
+                              frame.part().x() + width < left + kSide - kSlack);
+  v1::Region& region = *result.mutable_next_region();
+  region.set_x(left);
+  region.set_width(kSide);
+  region.set_height(8);
+  return result;
+}
+
+TEST(Outbox, SendsFewFramesOfAShakingSurfaceTwice) {
+  constexpr int kFrames = 120;
+  v1::Frame frame;
+  v1::Image& image = *frame.mutable_image();
+  image.set_format(v1::IMAGE_FORMAT_GREY8);
+  image.set_width(1000);
+  image.set_height(150);
+  image.mutable_data()->assign(150'000, 'x');
+  client::Outbox outbox(/*live=*/false, 8, /*adapts=*/true);
+  std::deque<v1::StreamFramesRequest> in_flight;
+  int sent = 0;
+  int parts = 0;
+  for (int added = 0, answered = 0; answered < kFrames; in_flight.pop_front()) {
+    for (; added < kFrames && !outbox.full(); ++added) {
+      frame.set_id(added);
+      ASSERT_THAT(outbox.Add(frame), IsOk());
+    }
+    if (sent == 0) outbox.Restart(/*takes_parts=*/true);
+    for (; std::optional<grpc::ByteBuffer> bytes = outbox.Next().value(); ++sent) {
+      ASSERT_THAT(Parse(*bytes, in_flight.emplace_back()), IsOk());
+      parts += in_flight.back().frame().has_part();
+    }
+    answered += std::ssize(outbox.Receive(AnswerWhileShaking(in_flight.front().frame())).value());
+  }
+  EXPECT_LT(sent, 1.2 * kFrames);
+  EXPECT_GT(parts, 0.95 * kFrames);
 }
 
 TEST(Outbox, GivesAnOlderServerFramesAsTheyAre) {

@@ -27,6 +27,8 @@ constexpr size_t kSightings = 4;
 constexpr int64_t kMostFramesAhead = 12;
 // The motion may turn, so each side also moves out at this share of the highest recent speed.
 constexpr double kTurning = 0.6;
+// A surface that has outrun its region gets so much room again, and loses it slowly.
+constexpr double kWarinessKeptEachFrame = 0.995;
 constexpr double kSpeedKeptEachFrame = 0.99;
 // As a share of the region's size in a frame.
 constexpr double kLeastSpeed = 0.004;
@@ -120,6 +122,7 @@ std::optional<v1::Frame> Viewfinder::Shoot(const v1::Frame& frame, int64_t place
 void Viewfinder::See(const v1::FrameResult& result, int64_t place) {
   if (result.status() == v1::FRAME_STATUS_DROPPED) return;
   if (!result.has_next_region()) return Forget();
+  wariness_ *= kWarinessKeptEachFrame;
   seen_.push_back({place, result.next_region()});
   if (seen_.size() > kSightings) seen_.pop_front();
   const auto frames = static_cast<double>(std::max<int64_t>(1, place - seen_.front().place));
@@ -134,6 +137,11 @@ void Viewfinder::See(const v1::FrameResult& result, int64_t place) {
   }
 }
 
+void Viewfinder::Outrun() {
+  Forget();
+  wariness_ = 1;
+}
+
 Region Viewfinder::RegionFor(int64_t place, const ImageSize& whole) const {
   if (seen_.empty()) {
     const int longest = std::max(whole.width, whole.height);
@@ -146,13 +154,14 @@ Region Viewfinder::RegionFor(int64_t place, const ImageSize& whole) const {
   const auto& [first_place, first] = seen_.front();
   const auto ahead = static_cast<double>(std::min(kMostFramesAhead, place - last_place));
   const double steps = ahead / static_cast<double>(std::max<int64_t>(1, last_place - first_place));
+  const double turning = kTurning * (1 + wariness_) * ahead;
   const int reduction = std::clamp(last.reduction(), 1, kMostReduction);
   const auto now = SpansOf(last);
   const auto earlier = SpansOf(first);
   const auto [x, width] =
-      Stretch(now[0], earlier[0], steps, kTurning * ahead * speeds_[0], reduction, whole.width);
+      Stretch(now[0], earlier[0], steps, turning * speeds_[0], reduction, whole.width);
   const auto [y, height] =
-      Stretch(now[1], earlier[1], steps, kTurning * ahead * speeds_[1], reduction, whole.height);
+      Stretch(now[1], earlier[1], steps, turning * speeds_[1], reduction, whole.height);
   return {x, y, width, height, reduction};
 }
 

@@ -28,6 +28,8 @@ class Viewfinder {
   void See(const v1::FrameResult& result, int64_t place);
   // The server may have lost the surface.
   void Forget() { seen_.clear(); }
+  // A region did not suffice.
+  void Outrun();
 
  private:
   struct Sighting {
@@ -41,6 +43,7 @@ class Viewfinder {
   const bool live_;
   std::deque<Sighting> seen_;
   std::array<double, 2> speeds_{};  // Across and down, in pixels a frame.
+  double wariness_ = 0;             // From 0 to 1.
   int quality_ = 85;
   std::vector<uint8_t> buffer_;
 };

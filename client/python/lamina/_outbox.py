@@ -83,6 +83,7 @@ class Outbox:
             self._in_flight -= 1
             if result.needs_whole_view:
                 self._rewind(self._in_flight)
+                self._viewfinder.outrun()
                 self._resending = True
                 return []
             self._viewfinder.see(result, self._first_place)
@@ -90,7 +91,7 @@ class Outbox:
                 round_trip = time.monotonic() - self._entries[0].sent_at
                 self._window.adjust(round_trip, result, self._in_flight)
             else:
-                self._window.open()
+                self._window.widen()
             self._pop()
             due = [result]
             while self._entries and self._entries[0].dropped is not None:

@@ -20,6 +20,8 @@ _SIGHTINGS = 4  # The region's motion is measured over this many results.
 _MOST_FRAMES_AHEAD = 12  # However far ahead a frame is, the motion is not expected to last longer.
 # The motion may turn, so each side also moves out at this share of the highest recent speed.
 _TURNING = 0.6
+# A surface that has outrun its region gets so much room again, and loses it slowly.
+_WARINESS_KEPT_EACH_FRAME = 0.995
 _SPEED_KEPT_EACH_FRAME = 0.99
 _LEAST_SPEED, _MOST_SPEED = 0.004, 0.05  # As a share of the region's size in a frame.
 # lamina.v1.ImageFormat, as Pillow's mode and raw mode.
@@ -44,10 +46,12 @@ class Viewfinder:
         self._live = live
         self._seen: deque[tuple[int, Any]] = deque(maxlen=_SIGHTINGS)
         self._speeds = [0.0, 0.0]  # Across and down, in pixels a frame.
+        self._wariness = 0.0  # From 0 to 1.
         self._quality = 85
 
     def see(self, result: Any, place: int) -> None:
         if result.HasField("next_region"):
+            self._wariness *= _WARINESS_KEPT_EACH_FRAME
             self._seen.append((place, result.next_region))
             self._measure_speeds()
         elif result.status != Status.DROPPED.value:
@@ -55,6 +59,11 @@ class Viewfinder:
 
     def forget(self) -> None:
         self._seen.clear()
+
+    def outrun(self) -> None:
+        """A region did not suffice."""
+        self.forget()
+        self._wariness = 1.0
 
     def shoot(self, frame: Any, place: int) -> Any:
         """The frame cropped, reduced and compressed, or its whole view if no region is known.
@@ -125,7 +134,7 @@ class Viewfinder:
         def stretch(axis: int, whole: int) -> list[int]:
             """A span's ends, moved out to where they are heading, in whole blocks."""
             (start, end), earlier = _spans(last)[axis], _spans(first)[axis]
-            margin = _TURNING * ahead * self._speeds[axis]
+            margin = _TURNING * (1 + self._wariness) * ahead * self._speeds[axis]
             low = math.floor((start + min(0, steps * (start - earlier[0])) - margin) / reduction)
             high = math.ceil((end + max(0, steps * (end - earlier[1])) + margin) / reduction)
             return [reduction * min(max(block, 0), whole // reduction) for block in (low, high)]

@@ -16,8 +16,9 @@ class Window:
         self._capacity = capacity
         self._transits: deque[float] = deque(maxlen=_TRANSITS_REMEMBERED)
 
-    def open(self) -> None:
-        self.size = self._capacity
+    def widen(self) -> None:
+        # The further ahead a frame is cropped, the more results its motion must be known from.
+        self.size = min(self.size + 1, self._capacity)
 
     def adjust(self, round_trip: float, result: Any, in_flight: int) -> None:
         # Its answer has waited for another frame's, for a time that it does not tell.
