@@ -88,15 +88,15 @@ TEST_F(VideoTest, GivesTheLumaAndTimeOfEveryFrameHoweverOftenItIsOpened) {
 
 TEST_F(VideoTest, ASelfContainedFileCannotNameAnother) {
   for (const char* name : {"a.ts", "a.mp4", "a.mkv"}) {
-    const auto source = Must(OpenFrames({Encode("-frames:v 3", name)}, {.self_contained = true}));
-    EXPECT_THAT(AllFrames(*source), SizeIs(3)) << name;
+    const auto source = Must(OpenFrames({Encode("-crf 5", name)}, {.self_contained = true}));
+    EXPECT_THAT(AllFrames(*source), SizeIs(kCount)) << name;
   }
-  for (const std::string playlist :
+  for (const std::string& playlist :
        {folder_.Write("list.mp4", "ffconcat version 1.0\nfile a.ts\n"),
         folder_.Write("list.m3u8",
                       "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\na.ts\n#EXT-X-ENDLIST\n")}) {
     SCOPED_TRACE(playlist);
-    EXPECT_THAT(AllFrames(*Must(OpenFrames({playlist}))), SizeIs(3));
+    EXPECT_THAT(AllFrames(*Must(OpenFrames({playlist}))), SizeIs(kCount));
     EXPECT_THAT(ErrorOf(OpenFrames({playlist}, {.self_contained = true})),
                 HasSubstr("no playlist that names other files"));
   }
