@@ -5,8 +5,8 @@ pkg_check_modules(tinyxml2 REQUIRED IMPORTED_TARGET tinyxml2)
 pkg_check_modules(libexif REQUIRED IMPORTED_TARGET libexif)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(libheif REQUIRED IMPORTED_TARGET libheif)
-pkg_check_modules(libav REQUIRED IMPORTED_TARGET
-  libavformat libavcodec libavdevice libavutil libswscale)
+pkg_check_modules(libav REQUIRED IMPORTED_TARGET libavformat libavcodec libavutil libswscale)
+pkg_check_modules(libavdevice REQUIRED libavdevice)
 pkg_check_modules(tinygltf REQUIRED IMPORTED_TARGET tinygltf)
 
 # What needs neither OpenCV nor the API.
@@ -28,12 +28,14 @@ lamina_library(formats
   SOURCES
     animation/glb_writer.cc animation/shape_basis.cc
     frames/frame_source.cc frames/image_list.cc
-    image/heif_reader.cc image/image_file.cc image/pdf_page.cc
+    image/heif_reader.cc image/image_file.cc image/opencv_codecs.cc image/pdf_page.cc
     options/options_file.cc
     video/decoder.cc video/demuxer.cc video/display.cc video/video_source.cc video/video_writer.cc
   PUBLIC lamina_parsers lamina_convert opencv_core
-  PRIVATE lamina_core opencv_imgproc opencv_imgcodecs PkgConfig::libav PkgConfig::libheif
-          PkgConfig::tinygltf)
+  PRIVATE lamina_core opencv_imgproc PkgConfig::libav PkgConfig::libheif PkgConfig::tinygltf
+          ${CMAKE_DL_LIBS})
+target_compile_definitions(lamina_formats PRIVATE
+  LAMINA_IMGCODECS_LIBRARY="$<TARGET_SONAME_FILE_NAME:opencv_imgcodecs>")
 
 # Reading is a small part of a run, and this saves much of the time to compile it.
 foreach(library lamina_parsers lamina_formats)

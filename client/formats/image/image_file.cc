@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "lamina/client/formats/image/heif_reader.h"
 #include "lamina/client/formats/image/image_header.h"
+#include "lamina/client/formats/image/opencv_codecs.h"
 #include "lamina/client/formats/image/orientation.h"
 #include "lamina/core/geometry/status.h"
 #include "lamina/proto/convert/convert.h"
@@ -21,7 +21,7 @@ cv::Mat DecodeWithOpenCv(const std::string& bytes, int flags) {
   try {
     // The WebP decoder insists on unsigned bytes.
     const auto* data = reinterpret_cast<const uint8_t*>(bytes.data());
-    return cv::imdecode(cv::_InputArray(data, static_cast<int>(bytes.size())), flags);
+    return Codecs().value().imdecode(cv::_InputArray(data, static_cast<int>(bytes.size())), flags);
   } catch (const std::exception&) {
     return {};
   }
@@ -78,6 +78,7 @@ absl::StatusOr<v1::Image> ParseImage(const Path& name, std::string bytes) {
   }
   v1::Image image = PrepareImage(std::move(bytes));
   if (image.format() == v1::IMAGE_FORMAT_ENCODED && !IsJpeg(image.data()) && !IsPng(image.data())) {
+    LAMINA_RETURN_IF_ERROR(InFile(name.string(), Codecs().status()));
     return InvalidArgument(name.string(), ": is damaged, or is not an image in ", kImageFormats);
   }
   LAMINA_RETURN_IF_ERROR(InFile(name.string(), SizeOf(image).status()));
@@ -87,7 +88,7 @@ absl::StatusOr<v1::Image> ParseImage(const Path& name, std::string bytes) {
 int CountPages(const Path& path) {
   if (!Extension(path).starts_with(".tif")) return 1;
   try {
-    return std::max(1, static_cast<int>(cv::imcount(path.string(), kAsStored)));
+    return std::max(1, static_cast<int>(Codecs().value().imcount(path.string(), kAsStored)));
   } catch (const std::exception&) {
     return 1;
   }
@@ -96,7 +97,7 @@ int CountPages(const Path& path) {
 std::deque<v1::Image> ReadPages(const Path& path, int first, int count) {
   std::vector<cv::Mat> pages;
   try {
-    cv::imreadmulti(path.string(), pages, first, count, kAsStored);
+    Codecs().value().imreadmulti(path.string(), pages, first, count, kAsStored);
   } catch (const std::exception&) {
     pages.clear();
   }
@@ -126,6 +127,7 @@ v1::Image ImageFromPixels(const cv::Mat& pixels) {
 absl::StatusOr<cv::Mat> PixelsOf(const v1::Image& image) {
   LAMINA_RETURN_IF_ERROR(SizeOf(image).status());
   if (image.format() <= v1::IMAGE_FORMAT_ENCODED) {
+    LAMINA_RETURN_IF_ERROR(Codecs().status());
     cv::Mat pixels =
         DecodeWithOpenCv(image.data(), cv::IMREAD_COLOR | cv::IMREAD_IGNORE_ORIENTATION);
     if (pixels.empty()) return InvalidArgument("the image cannot be decoded");
@@ -150,12 +152,13 @@ absl::StatusOr<cv::Mat> ReadAlpha(const Path& path) {
 }
 
 absl::StatusOr<std::string> EncodeImage(const cv::Mat& pixels, const std::string& extension) {
-  if (!cv::haveImageWriter("image" + extension)) {
+  LAMINA_RETURN_IF_ERROR(Codecs().status());
+  if (!Codecs()->have_image_writer("image" + extension)) {
     return InvalidArgument("cannot write pictures as \"", extension, "\"; use .png or .jpg");
   }
   try {
     std::vector<uint8_t> bytes;
-    if (cv::imencode(extension, pixels, bytes, {cv::IMWRITE_JPEG_QUALITY, 92})) {
+    if (Codecs()->imencode(extension, pixels, bytes, {cv::IMWRITE_JPEG_QUALITY, 92})) {
       return std::string(bytes.begin(), bytes.end());
     }
     return absl::InternalError("cannot encode the picture");

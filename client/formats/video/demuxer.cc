@@ -5,6 +5,7 @@
 #include <mutex>
 #include <thread>
 
+#include "lamina/client/formats/late_library.h"
 #include "lamina/client/formats/text/text.h"
 
 namespace lamina::formats {
@@ -35,12 +36,19 @@ std::optional<double> FocalLengthTag(const AVDictionary* tags) {
   return std::nullopt;
 }
 
+absl::Status RegisterWebcams() {
+  decltype(&avdevice_register_all) register_all = nullptr;
+  LAMINA_RETURN_IF_ERROR(LoadFunction("libavdevice.so." AV_STRINGIFY(LIBAVDEVICE_VERSION_MAJOR),
+                                      "avdevice_register_all", register_all));
+  register_all();
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 void SetUpLibav() {
   static std::once_flag once;
   std::call_once(once, [] {
-    avdevice_register_all();
     avformat_network_init();
     // A container that skips damaged bytes tells nothing but the log.
     av_log_set_callback([](void* source, int level, const char*, va_list) {
@@ -69,6 +77,7 @@ VideoLocation VideoLocation::Of(const std::string& source) {
 absl::StatusOr<std::unique_ptr<Demuxer>> Demuxer::Open(const VideoLocation& location,
                                                        const SourceOptions& options) {
   SetUpLibav();
+  if (location.kind == VideoLocation::Kind::kWebcam) LAMINA_RETURN_IF_ERROR(RegisterWebcams());
   std::unique_ptr<Demuxer> demuxer(new Demuxer(location.kind, options));
   LAMINA_RETURN_IF_ERROR(demuxer->OpenInput(location.address));
   return demuxer;

@@ -1,4 +1,7 @@
+#include <cstring>
+
 #include "lamina/client/formats/image/image_file.h"
+#include "lamina/client/formats/video/demuxer.h"
 #include "lamina/client/formats/video/testing.h"
 
 namespace lamina::formats {
@@ -230,6 +233,11 @@ TEST_F(VideoTest, ACameraThatDropsOutIsGotBackOrNamed) {
   const auto source = Must(OpenFrames({"http://" + camera.address()}, once));
   for (int id = 0; id < 5; ++id) EXPECT_TRUE(Must(source->Next()));
   EXPECT_THAT(ErrorOf(source->Next()), HasSubstr("lost after 5 frames"));
+}
+
+TEST_F(VideoTest, AWebcamIsOpenedAsADevice) {
+  const VideoLocation plain_file{VideoLocation::Kind::kWebcam, folder_.Write("video0", ""), ""};
+  EXPECT_EQ(ErrorOf(Demuxer::Open(plain_file, {})), std::strerror(ENOTTY));
 }
 
 TEST_F(VideoTest, ASilentUrlIsNamedWithoutItsPassword) {
