@@ -26,7 +26,8 @@ PatchSearch::PatchSearch(const SurfaceModel& model, std::span<const PatchLevel> 
   const Eigen::Matrix2d pixels_per_ray = camera.PixelJacobian(center.hnormalized());
   rays_per_unit_ = 1 / center.z();
   pixels_per_unit_ = rays_per_unit_ * std::sqrt(std::abs(pixels_per_ray.determinant()));
-  const float least_spacing_px = kLeastSpacingPx * frame.least_reduction();
+  const float least_spacing_px =
+      std::max(kLeastSpacingPx, kLeastSpacingInReducedPx * frame.least_reduction());
   while (finest_ + 1 < std::ssize(levels_) && SpacingPx(finest_) < least_spacing_px) ++finest_;
 }
 

@@ -9,6 +9,9 @@ inline constexpr float kLeastTemplateContrast = 1.5F;
 inline constexpr float kLeastFrameContrast = 0.5F;
 // Samples any closer than this would see detail that the frame lacks.
 inline constexpr float kLeastSpacingPx = 1.2F;
+// The same in the pixels of a part that the client reduced, which no lens has blurred at that
+// scale. Smaller patches follow a fold more closely.
+inline constexpr float kLeastSpacingInReducedPx = 0.7F;
 // A patch's area in the frame over the sum of its squared sides: 0.5 head-on, and this at 80°,
 // past which the frame no longer resolves it.
 inline constexpr float kLeastAspect = 0.17F;

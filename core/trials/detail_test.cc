@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <opencv2/imgproc.hpp>
 
 #include "lamina/core/geometry/surface_locator.h"
 #include "lamina/core/synth/random.h"
@@ -24,10 +25,14 @@ struct DenseVideo {
     return options;
   }
 
-  double WorstError(int frame_count, int step, const TrackerOptions& options = {}) const {
+  std::unique_ptr<Tracker> NewTracker(const TrackerOptions& options = {}) const {
     const AppearanceSource appearance{synth::ViewOf(video.texture()),
                                       TextureMapping{sparse.shape().corner_uvs}};
-    const auto tracker = MakeTracker({sparse.mesh(), appearance}, sparse.camera(), options);
+    return MakeTracker({sparse.mesh(), appearance}, sparse.camera(), options);
+  }
+
+  double WorstError(int frame_count, int step, const TrackerOptions& options = {}) const {
+    const auto tracker = NewTracker(options);
     double worst = 0;
     for (int frame = 0; frame < frame_count * step; frame += step) {
       worst = std::max(
@@ -43,6 +48,23 @@ struct DenseVideo {
 TEST(DetailTest, CreasesAreSharp) {
   EXPECT_LT(DenseVideo({.deformation = Deformation::kCreases, .seed = 1}, {}).WorstError(5, 3),
             1.2);
+}
+
+TEST(DetailTest, CreasesAreNearlyAsSharpInAFrameThatIsReducedAsAsked) {
+  const DenseVideo creased(
+      {.deformation = Deformation::kCreases, .fill = 0.58, .camera = synth::MakeCamera(1280, 960)},
+      {});
+  const cv::Mat whole = creased.video.Grey(0);
+  const auto tracker = creased.NewTracker();
+  const FrameResult from_whole = tracker->Process(synth::ViewOf(whole)).value();
+  ASSERT_EQ(from_whole.next_region.value().reduction, 2);
+  cv::Mat half;
+  cv::resize(whole, half, {}, 0.5, 0.5, cv::INTER_AREA);
+  ImageView part = synth::ViewOf(half);
+  part.part = ImagePart{.reduction = 2, .whole = {1280, 960}};
+  const Points truth = creased.sparse.Truth(0);
+  EXPECT_LT(synth::RmsError(tracker->Process(part).value().vertices, truth),
+            1.15 * synth::RmsError(from_whole.vertices, truth));
 }
 
 TEST(DetailTest, ClothShearsUnlessItIsCalledPaper) {
