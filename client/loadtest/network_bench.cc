@@ -20,9 +20,14 @@ struct Film {
           sized.camera = synth::MakeCamera(width, height);
           return sized;
         }()) {
-    const synth::Video video(scene);
-    *workload.session.mutable_surface() =
-        ToProto(TemplateSource{scene.mesh(), video.TextureSource()});
+    // Folds take a dense mesh to render, which the template need not be.
+    synth::SceneOptions dense = options;
+    dense.camera = scene.camera();
+    if (options.vertex_count != 0) dense.vertex_count = 5000;
+    const synth::Video video{synth::Scene(dense)};
+    AppearanceSource appearance = video.TextureSource();
+    appearance.mapping = TextureMapping{scene.shape().corner_uvs};
+    *workload.session.mutable_surface() = ToProto(TemplateSource{scene.mesh(), appearance});
     *workload.session.mutable_camera() = ToProto(scene.camera());
     for (int id = 0; id < kFilmFrames; ++id) {
       v1::Frame& frame = workload.frames.emplace_back();
@@ -104,6 +109,11 @@ int RunNetworkBench() {
   table.AtMost("server's time, 4K over 1080p", uhd_ms / hd_ms, 1.3);
   CompareWithWholeFrames("1080p, near", Film(1920, 1080, {.fill = 0.85, .seed = 1}), server->port(),
                          table);
+  for (const auto& [name, deformation] : {std::pair("1080p, cloth", synth::Deformation::kDrape),
+                                          {"1080p, creased", synth::Deformation::kCreases}}) {
+    const Film film(1920, 1080, {.vertex_count = 1000, .deformation = deformation});
+    CompareWithWholeFrames(name, film, server->port(), table);
+  }
 
   const LoadReport fast = StreamOver(20, hd, server->port());
   table.AtMost("20 Mbit/s, 50 ms each way: not answered (%)",
