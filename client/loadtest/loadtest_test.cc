@@ -84,6 +84,19 @@ TEST_F(LoadTest, AnOpenLoopSendsItsScheduleAndLeavesOutTheWarmUp) {
   EXPECT_THAT(FormatTable(report), HasSubstr("sent 10, answered 10"));
 }
 
+TEST_F(LoadTest, CountsTheBytesOfLargeFramesAsTheyAreCropped) {
+  Workload workload;
+  workload.session = testing::VideoRequest();
+  workload.frames = {testing::VideoFrame(0, testing::Encoding::kGrey)};
+  const LoadReport report =
+      Load(workload,
+           {.fps = 20, .seconds = 0.2, .warmup_seconds = 0, .lossless = true, .drain_seconds = 60})
+          .value();
+  EXPECT_EQ(report.answered - report.not_found, 4);
+  EXPECT_GT(report.bytes_per_frame, 1000);
+  EXPECT_LT(report.bytes_per_frame, 70'000);
+}
+
 TEST_F(LoadTest, LatencyCountsFromThePlannedTimeSoABacklogShows) {
   const LoadOptions flood = {
       .fps = 30'000, .seconds = 0.01, .warmup_seconds = 0, .lossless = true, .drain_seconds = 120};
