@@ -9,6 +9,8 @@ from PIL import Image
 
 import lamina
 from flat_scene import PICTURE, SHEET
+from lamina._messages import message_class
+from lamina._viewfinder import Viewfinder
 from link import Link
 
 # Three pixels a millimetre, at the depth of 528.
@@ -74,6 +76,24 @@ def test_a_lossless_stream_loses_nothing_when_the_surface_jumps_or_leaves(server
         assert result.status is lamina.Status.NOT_FOUND if left is None else \
             error_mm(result, left) < 4
     assert server.metric("lamina_frames_asked_again_total") > 0 and session.resumptions == 0
+
+
+def test_a_surface_that_outran_its_region_gets_more_room_for_a_while():
+    frame = message_class("Frame")(
+        image={"format": "IMAGE_FORMAT_GREY8", "width": 3000, "height": 8, "data": bytes(24_000)})
+    result = message_class("FrameResult")(next_region={"x": 1000, "width": 1000, "height": 8})
+    viewfinder = Viewfinder(live=False)
+
+    def margin_after(results):
+        for place in range(results):
+            viewfinder.see(result, place)
+        return 1000 - viewfinder.shoot(frame, results + 7).part.x
+
+    usual = margin_after(1)
+    viewfinder.outrun()
+    assert not viewfinder.shoot(frame, 1).HasField("part")
+    assert margin_after(1) > 1.9 * usual > 0
+    assert margin_after(1000) == usual
 
 
 def test_a_live_stream_finds_the_surface_again_in_a_whole_view(session):
