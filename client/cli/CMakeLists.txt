@@ -6,6 +6,9 @@ lamina_library(pictures
     draw/drawing.cc draw/raster.cc draw/side_view.cc draw/unseen.cc
     mesh/atlas.cc mesh/charts.cc mesh/draft.cc mesh/gaps.cc mesh/measures.cc mesh/repair.cc
     mesh/thick_sheet.cc mesh/winding.cc
+    picture/blur.cc picture/composite.cc picture/cover.cc picture/face_map.cc picture/light.cc
+    picture/light_fit.cc picture/mip_map.cc picture/placement.cc picture/printed_mesh.cc
+    picture/sighting.cc picture/unwarp.cc
     template/flat_mesh.cc
   PUBLIC lamina_geometry opencv_core
   PRIVATE opencv_imgproc)
@@ -15,8 +18,9 @@ lamina_library(commands
   SOURCES
     demo/demo.cc demo/demo_scene.cc
     input/frames_input.cc input/mesh_look.cc input/run_input.cc input/surface_input.cc
-    output/overlay.cc output/overlay_files.cc output/result_files.cc
-    picture/projection.cc
+    output/overlay.cc output/overlay_files.cc output/picture_files.cc output/replaced_video.cc
+    output/result_files.cc
+    picture/projection.cc picture/replacer.cc
     run/camera_summary.cc run/camera_survey.cc run/loadtest.cc run/reconstruct.cc
     run/seen_summary.cc
     score/evaluate.cc score/score.cc

@@ -30,7 +30,8 @@ lamina_library(formats
     frames/frame_source.cc frames/image_list.cc
     image/heif_reader.cc image/image_file.cc image/opencv_codecs.cc image/pdf_page.cc
     options/options_file.cc
-    video/decoder.cc video/demuxer.cc video/display.cc video/video_source.cc video/video_writer.cc
+    video/decoder.cc video/demuxer.cc video/display.cc video/soundtrack.cc
+    video/video_source.cc video/video_writer.cc
   PUBLIC lamina_parsers lamina_convert opencv_core
   PRIVATE lamina_core opencv_imgproc PkgConfig::libav PkgConfig::libheif PkgConfig::tinygltf
           ${CMAKE_DL_LIBS})

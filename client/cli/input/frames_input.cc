@@ -2,6 +2,7 @@
 
 #include "lamina/client/cli/input/surface_input.h"
 #include "lamina/client/cli/shell/console.h"
+#include "lamina/client/formats/image/image_file.h"
 
 namespace lamina::cli {
 namespace {
@@ -38,6 +39,12 @@ absl::StatusOr<formats::SourceOptions> SourceOptionsOf(const InputArguments& arg
     LAMINA_ASSIGN_OR_RETURN(options.range.end, MomentOfFlag("--end", arguments.end));
   }
   return options;
+}
+
+cv::Mat PixelsOfFrame(const formats::SourceFrame& source, const v1::FrameResult& result) {
+  const bool decodable = source.frame.has_image() && result.status() != v1::FRAME_STATUS_INVALID;
+  if (!source.colour.empty() || !decodable) return source.colour;
+  return formats::PixelsOf(source.frame.image()).value_or(cv::Mat());
 }
 
 }  // namespace lamina::cli

@@ -11,4 +11,7 @@ namespace lamina::cli {
 // For formats::OpenFrames and formats::FramesOfMatches. The source then ends at Ctrl-C.
 absl::StatusOr<formats::SourceOptions> SourceOptionsOf(const InputArguments& arguments);
 
+// As BGR. Empty for matches, and for a frame that is damaged.
+cv::Mat PixelsOfFrame(const formats::SourceFrame& source, const v1::FrameResult& result);
+
 }  // namespace lamina::cli

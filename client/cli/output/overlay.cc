@@ -4,8 +4,8 @@
 #include <absl/strings/str_replace.h>
 
 #include "lamina/client/cli/draw/drawing.h"
+#include "lamina/client/cli/input/frames_input.h"
 #include "lamina/client/cli/picture/projection.h"
-#include "lamina/client/formats/image/image_file.h"
 #include "lamina/client/formats/options/options_file.h"
 #include "lamina/proto/convert/convert.h"
 
@@ -57,10 +57,7 @@ Eigen::Vector2d Overlay::InPanel(const Eigen::Vector2d& pixel) const {
 
 cv::Mat3b Overlay::DrawFrame(const formats::SourceFrame& source,
                              const v1::FrameResult& result) const {
-  cv::Mat image = source.colour;
-  if (image.empty() && source.frame.has_image() && result.status() != v1::FRAME_STATUS_INVALID) {
-    image = formats::PixelsOf(source.frame.image()).value_or(cv::Mat());
-  }
+  const cv::Mat image = PixelsOfFrame(source, result);
   if (image.size() == image_size_) return ScaleToPanel(image);
 
   cv::Mat3b panel(panel_size_, colour::kBackground * 1.6F);

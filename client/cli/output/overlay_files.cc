@@ -19,29 +19,17 @@ absl::Status OverlayFiles::Add(const formats::SourceFrame& source, const v1::Fra
     return formats::WriteImage(path_.parent_path() / formats::FrameFileName(result.id(), ".jpg"),
                                picture);
   }
-  if (first_.empty()) {
-    first_ = picture;
-    first_seconds_ = result.timestamp_seconds();
-    return absl::OkStatus();
-  }
   if (!video_) {
-    LAMINA_RETURN_IF_ERROR(OpenVideo(result.timestamp_seconds() - first_seconds_));
+    LAMINA_ASSIGN_OR_RETURN(video_, formats::VideoWriter::Create(path_, {picture.size()}));
+    first_seconds_ = result.timestamp_seconds();
+  } else if (count_ == 1) {
+    // High-speed footage is shown in slow motion, and a time lapse sped up.
+    const double interval = result.timestamp_seconds() - first_seconds_;
+    if (interval >= 1.0 / 61 && interval <= 1) interval_seconds_ = interval;
   }
-  return video_->Add(picture);
+  return video_->Add(picture, interval_seconds_ * count_++);
 }
 
-absl::Status OverlayFiles::OpenVideo(double interval_seconds) {
-  // High-speed footage is shown in slow motion, and a time lapse sped up.
-  const bool playable = interval_seconds >= 1.0 / 61 && interval_seconds <= 1;
-  const double rate = playable ? 1 / interval_seconds : formats::kDefaultFrameRate;
-  LAMINA_ASSIGN_OR_RETURN(video_, formats::VideoWriter::Create(path_, first_.size(), rate));
-  return video_->Add(first_);
-}
-
-absl::Status OverlayFiles::Finish() {
-  if (first_.empty()) return absl::OkStatus();
-  if (!video_) LAMINA_RETURN_IF_ERROR(OpenVideo(0));
-  return video_->Finish();
-}
+absl::Status OverlayFiles::Finish() { return video_ ? video_->Finish() : absl::OkStatus(); }
 
 }  // namespace lamina::cli

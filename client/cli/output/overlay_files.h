@@ -25,14 +25,12 @@ class OverlayFiles {
   absl::Status Finish();
 
  private:
-  absl::Status OpenVideo(double interval_seconds);
-
   formats::Path path_;
   Overlay overlay_;
   bool as_video_;
   std::unique_ptr<formats::VideoWriter> video_;
-  // The frame rate is known at the second frame, so the first one waits.
-  cv::Mat first_;
+  int count_ = 0;
+  double interval_seconds_ = 1 / formats::kDefaultFrameRate;
   double first_seconds_ = 0;
 };
 

@@ -84,8 +84,10 @@ bool FitsMesh(const v1::FrameResult& result, Eigen::Index count) {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArguments& arguments,
-                                                                 const RunInput& input) {
-  std::vector<std::string> patterns = {"######.obj", kFramesTable};
+                                                                 const RunInput& input,
+                                                                 PictureFiles& pictures) {
+  std::vector<std::string> patterns = pictures.Patterns();
+  patterns.insert(patterns.end(), {"######.obj", kFramesTable});
   formats::EncodedImage texture;
   std::string texture_name;
   if (const std::optional<v1::Image>& image = input.surface().image) {
@@ -119,7 +121,7 @@ absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArg
                               "that was used goes to ",
                               kSpareCameraFile));
   }
-  std::unique_ptr<ResultFiles> files(new ResultFiles(arguments, input, std::move(folder),
+  std::unique_ptr<ResultFiles> files(new ResultFiles(arguments, input, pictures, std::move(folder),
                                                      patterns.back(), texture_name,
                                                      std::move(texture.bytes)));
   if (!keeps_surface) {
@@ -130,11 +132,12 @@ absl::StatusOr<std::unique_ptr<ResultFiles>> ResultFiles::Create(const OutputArg
   return files;
 }
 
-ResultFiles::ResultFiles(OutputArguments arguments, const RunInput& input,
+ResultFiles::ResultFiles(OutputArguments arguments, const RunInput& input, PictureFiles& pictures,
                          formats::OutputFolder folder, std::string camera_name,
                          std::string texture_name, std::string texture)
     : arguments_(std::move(arguments)),
       input_(input),
+      pictures_(pictures),
       folder_(std::move(folder)),
       camera_name_(std::move(camera_name)),
       camera_(input.camera()),
@@ -186,7 +189,8 @@ absl::Status ResultFiles::Add(const formats::SourceFrame& source, const v1::Fram
   }
   if (Found(result)) LAMINA_RETURN_IF_ERROR(AddMesh(result));
   if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Add(source, result, &before_));
-  if (Found(result)) before_ = result;
+  LAMINA_RETURN_IF_ERROR(pictures_.Add(source, result, &before_));
+  if (Found(result) || result.status() == v1::FRAME_STATUS_NOT_FOUND) before_ = result;
   return Append(frames_table_, kFramesTable, FramesRow(source.name, result));
 }
 
@@ -246,6 +250,7 @@ absl::Status ResultFiles::Append(File& table, const char* name, const std::strin
 
 absl::Status ResultFiles::Finish() {
   LAMINA_RETURN_IF_ERROR(WriteCamera());
+  LAMINA_RETURN_IF_ERROR(pictures_.Finish());
   if (overlay_) LAMINA_RETURN_IF_ERROR(overlay_->Finish());
   if (!glb_ || glb_->empty()) return absl::OkStatus();
   if (glb_->stride() > 1) {

@@ -10,6 +10,7 @@
 #include "lamina/client/cli/input/run_input.h"
 #include "lamina/client/cli/mesh/measures.h"
 #include "lamina/client/cli/output/overlay_files.h"
+#include "lamina/client/cli/output/picture_files.h"
 #include "lamina/client/formats/animation/glb_writer.h"
 #include "lamina/client/formats/mesh/mesh_writer.h"
 #include "lamina/client/formats/text/output_folder.h"
@@ -19,11 +20,12 @@ namespace lamina::cli {
 // Files appear whole, and tables grow by whole rows, each after its frame's files.
 class ResultFiles {
  public:
-  // Removes the last run's files. `input` must outlive the result.
+  // Removes the last run's files. `input` and `pictures` must outlive the result.
   static absl::StatusOr<std::unique_ptr<ResultFiles>> Create(const OutputArguments& arguments,
-                                                             const RunInput& input);
+                                                             const RunInput& input,
+                                                             PictureFiles& pictures);
 
-  // `source` needs its content only for an overlay.
+  // `source` needs its content only if the arguments need pixels.
   absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result);
 
   // Writes the files that hold the whole run.
@@ -32,8 +34,9 @@ class ResultFiles {
  private:
   using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-  ResultFiles(OutputArguments arguments, const RunInput& input, formats::OutputFolder folder,
-              std::string camera_name, std::string texture_name, std::string texture);
+  ResultFiles(OutputArguments arguments, const RunInput& input, PictureFiles& pictures,
+              formats::OutputFolder folder, std::string camera_name, std::string texture_name,
+              std::string texture);
   absl::Status Begin();
   absl::Status WriteCamera() const;
   absl::Status AddMesh(const v1::FrameResult& result);
@@ -42,9 +45,10 @@ class ResultFiles {
 
   OutputArguments arguments_;
   const RunInput& input_;
+  PictureFiles& pictures_;
   formats::OutputFolder folder_;
   std::string camera_name_;
-  v1::FrameResult before_;  // The last with a mesh.
+  v1::FrameResult before_;  // The last with a mesh, unless the surface was lost since.
   Camera camera_;           // The last result's.
   bool wrote_estimate_ = false;
   std::string texture_name_;  // Empty without a texture.

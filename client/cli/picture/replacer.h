@@ -7,8 +7,14 @@
 #include <opencv2/core.hpp>
 
 #include "lamina/client/cli/input/surface_input.h"
+#include "lamina/client/cli/picture/printed_mesh.h"
 
 namespace lamina::cli {
+
+absl::StatusOr<PrintedMesh> PrintedMeshOf(const Surface& surface);
+
+// As 8-bit BGR, or BGRA if the file has transparency.
+absl::StatusOr<cv::Mat> ReadPictureWithAlpha(const formats::Path& path);
 
 // Immutable and thread-safe. Copies share their data.
 class Replacer {

@@ -44,6 +44,13 @@ CLI::App* AddReconstruct(CLI::App& app, ReconstructArguments& arguments) {
       ->check(Within(1e-9, 1e9))
       ->needs(glb);
   AddOverlayFlag(command, output.overlay);
+  command
+      .add_option("--replace", output.replace,
+                  "Also write replaced.mp4: the video with this picture on the surface")
+      ->type_name("PICTURE")
+      ->check([](const std::string& name) { return name.empty() ? "the name is empty" : ""; });
+  command.add_flag("--unwarp", output.unwarp,
+                   "Also write unwarped/NNNNNN.png: the surface flattened into its texture");
   command.add_flag("--uncertainty", output.uncertainty, "Also write each vertex's expected error");
   command.add_flag("--visibility", output.visibility,
                    "Also write whether each vertex was seen, hidden or guessed");

@@ -68,7 +68,9 @@ class Pipeline {
                                                     arguments_.caller_draws);
       {
         const std::lock_guard lock(mutex_);
-        unanswered_.push_back(drawn ? *next : formats::SourceFrame{{}, next->name, {}, next->lost});
+        unanswered_.push_back(arguments_.output.needs_pixels()
+                                  ? *next
+                                  : formats::SourceFrame{{}, next->name, {}, next->lost});
       }
       LAMINA_RETURN_IF_ERROR(stream.Send(std::move(next->frame)));
     }
@@ -199,6 +201,7 @@ std::string RunSummary::Format() const {
 absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& arguments, RunInput& input,
                                              const EmbeddedService& embedded,
                                              const ResultObserver& observer) {
+  LAMINA_ASSIGN_OR_RETURN(PictureFiles pictures, PictureFiles::Create(arguments, input));
   LAMINA_ASSIGN_OR_RETURN(const client::Client client, Connect(arguments.connection, embedded));
   LAMINA_ASSIGN_OR_RETURN(const client::Session session,
                           OpenSession(client, input, arguments.quiet));
@@ -206,9 +209,10 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
   // Only now that nothing has been refused are the last run's results removed.
   CatchInterrupts();
   LAMINA_ASSIGN_OR_RETURN(const std::unique_ptr<ResultFiles> files,
-                          ResultFiles::Create(arguments.output, input));
+                          ResultFiles::Create(arguments.output, input, pictures));
   LAMINA_ASSIGN_OR_RETURN(RunSummary summary,
                           Pipeline(arguments, input, *files, observer).Run(session));
+  summary.pictures = pictures.Summary();
   if (summary.camera && !Interrupted()) {
     FindFittingFocal(client, input, arguments.quiet, summary.found, *summary.camera);
   }
@@ -216,12 +220,17 @@ absl::StatusOr<RunSummary> RunReconstruction(const ReconstructArguments& argumen
 }
 
 absl::Status Reconstruct(const ReconstructArguments& arguments, const EmbeddedService& embedded) {
+  if (!arguments.input.matches.empty() &&
+      (arguments.output.unwarp || !arguments.output.replace.empty())) {
+    return AsUsageError(InvalidArgument(arguments.output.unwarp ? "--unwarp" : "--replace",
+                                        " needs --frames, since matches have no pixels"));
+  }
   InputArguments wanted = arguments.input;
-  wanted.colour = !arguments.output.overlay.empty();
+  wanted.colour = arguments.output.needs_pixels();
   LAMINA_ASSIGN_OR_RETURN(RunInput input, RunInput::Load(wanted));
   NoteIfCoarse(input.surface().mesh, input.request().surface().model());
   LAMINA_ASSIGN_OR_RETURN(const RunSummary summary, RunReconstruction(arguments, input, embedded));
-  if (!arguments.quiet) Print(summary.Format() + summary.seen.Format());
+  if (!arguments.quiet) Print(summary.Format() + summary.seen.Format() + summary.pictures);
   if (!arguments.quiet && !wanted.surface.camera.file.empty()) {
     Print("The calibration was read as " + formats::DescribeCamera(input.camera()) + ".\n");
   }

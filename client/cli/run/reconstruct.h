@@ -23,6 +23,7 @@ struct RunSummary {
   std::vector<double> server_ms;  // Of the frames that were processed.
   double seconds = 0;             // From the first frame to the last file.
   SeenSummary seen;
+  std::string pictures;                  // What became of --replace, as a line; or empty.
   std::optional<CameraEstimate> camera;  // The last that a result carried.
 
   // "Found the surface in 9 of 10 frames ...", with a newline.

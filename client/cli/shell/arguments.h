@@ -75,7 +75,11 @@ struct OutputArguments {
   bool visibility = false;
   bool strain = false;
   bool curvature = false;
-  std::string overlay;  // "images", "video", or empty.
+  std::string overlay;       // "images", "video", or empty.
+  std::string replace = {};  // The picture to put on the surface, or empty.
+  bool unwarp = false;
+
+  bool needs_pixels() const { return !overlay.empty() || !replace.empty() || unwarp; }
 };
 
 struct ReconstructArguments {

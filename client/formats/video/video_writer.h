@@ -1,4 +1,4 @@
-// Pictures as an MP4 file that any player shows.
+// Pictures as an MP4 file: H.264 if FFmpeg has x264, and otherwise MPEG-4.
 #pragma once
 
 #include <absl/status/statusor.h>
@@ -7,20 +7,30 @@
 #include <opencv2/core/mat.hpp>
 
 #include "lamina/client/formats/text/files.h"
+#include "lamina/client/formats/video/soundtrack.h"
 
 namespace lamina::formats {
 
+struct VideoSettings {
+  // With an odd side, H.264 must keep the colours at full resolution, which not every player takes.
+  cv::Size size;
+  // Nearly without visible loss, at several times the work.
+  bool faithful = false;
+  // Its times are those of the pictures. May be null.
+  std::unique_ptr<Soundtrack> sound = nullptr;
+};
+
 class VideoWriter {
  public:
-  // H.264 if FFmpeg has x264, and otherwise MPEG-4. Both sides of `size` must be even.
-  static absl::StatusOr<std::unique_ptr<VideoWriter>> Create(const Path& path, cv::Size size,
-                                                             double frame_rate);
+  static absl::StatusOr<std::unique_ptr<VideoWriter>> Create(const Path& path,
+                                                             VideoSettings settings);
   ~VideoWriter();
 
-  // `picture` is BGR, of that size.
-  absl::Status Add(const cv::Mat& picture);
+  // `picture` is BGR, of the settings' size. The first one's time becomes 0, and the last one is
+  // shown for as long as the one before it.
+  absl::Status Add(const cv::Mat& picture, double seconds);
 
-  // The file gets its name only now.
+  // The file gets its name only now. Without a picture there is none.
   absl::Status Finish();
 
  private:

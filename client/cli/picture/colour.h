@@ -1,0 +1,64 @@
+// Arithmetic on pixels.
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <opencv2/core.hpp>
+
+namespace lamina::cli {
+
+// Blue, green, red and alpha, from 0 to 255. The colours are already multiplied by alpha.
+using Bgra = Eigen::Array4f;
+
+// Above it, a frame says only "at least this".
+inline constexpr float kClippedLevel = 248;
+
+inline Bgra BgraOf(const cv::Vec4b& pixel) {
+  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], pixel[3]).cast<float>();
+}
+inline Bgra BgraOf(const cv::Vec3b& pixel) {
+  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], 255).cast<float>();
+}
+inline Bgra BgraOf(const cv::Vec4f& pixel) { return Bgra::Map(pixel.val); }
+
+template <int Channels>
+void Store(const Bgra& colour, cv::Vec<uint8_t, Channels>& pixel) {
+  const Eigen::Array4i whole = (colour.max(0).min(255) + 0.5F).cast<int>();
+  for (int c = 0; c < Channels; ++c) pixel[c] = whole[c];
+}
+
+// As if it were opaque.
+inline Bgra Opaque(const Bgra& colour) { return colour * (255 / std::max(colour[3], 1e-3F)); }
+
+inline Bgra Over(const Bgra& front, const Bgra& back) {
+  return front + back * (1 - front[3] * (1.0F / 255));
+}
+
+// How a colour may differ from what was expected: a Gaussian, widened along some directions.
+class ColourTolerance {
+ public:
+  explicit ColourTolerance(float deviation)
+      : precision_(Eigen::Matrix4f::Identity() / (deviation * deviation)) {
+    precision_(3, 3) = 0;
+  }
+
+  // `step` is one more standard deviation.
+  ColourTolerance& Along(const Bgra& step) {
+    const Eigen::Vector4f pull = precision_ * step.matrix();
+    precision_ -= pull * (pull.transpose() / (1 + pull.dot(step.matrix())));
+    return *this;
+  }
+
+  // How many of a `step` that was allowed for are likely to be in `difference`.
+  float StepsIn(const Bgra& difference, const Bgra& step) const {
+    return step.matrix().dot(precision_ * difference.matrix());
+  }
+
+  // In standard deviations, squared.
+  float Cost(const Bgra& difference) const { return StepsIn(difference, difference); }
+
+ private:
+  Eigen::Matrix4f precision_;
+};
+
+}  // namespace lamina::cli
