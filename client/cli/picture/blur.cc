@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <opencv2/core/hal/intrin.hpp>
 #include <opencv2/imgproc.hpp>
 #include <vector>
 
@@ -34,11 +35,39 @@ std::vector<cv::Rect> ClearSquares(const cv::Mat1b& clear, int scale, int side) 
   return some;
 }
 
-// Exactly of that variance, also where it is under a pixel.
-cv::Mat1f BellOf(double deviation) {
-  const auto side = static_cast<float>(deviation * deviation / 2);
-  if (side < 0.26F) return cv::Mat1f({side, 1 - 2 * side, side});
-  return cv::getGaussianKernel(2 * cvCeil(2.5 * deviation) + 1, deviation, CV_32F);
+// Mixes each pixel with those a step before and after it, which each get `share`. The image is
+// taken as one long row.
+cv::Mat MixedWithNeighbours(const cv::Mat& image, cv::Point step, double share) {
+  constexpr ptrdiff_t kLanes = 8;
+  const ptrdiff_t apart = std::abs((step.y * image.cols + step.x) * image.channels());
+  const auto size = static_cast<ptrdiff_t>(image.total() * image.elemSize());
+  const int weight = cvRound(256 * share);
+  const cv::v_uint16x8 outer = cv::v_setall_u16(weight);
+  const cv::v_uint16x8 inner = cv::v_setall_u16(256 - 2 * weight);
+  const cv::Mat source = image.isContinuous() ? image : image.clone();
+  cv::Mat mixed = source.clone();
+  const uint8_t* from = source.data;
+  uint8_t* to = mixed.data;
+  for (ptrdiff_t i = apart; i + apart + kLanes <= size; i += kLanes) {
+    const cv::v_uint16x8 sides = cv::v_add_wrap(cv::v_load_expand(from + i - apart), cv::v_load_expand(from + i + apart));
+    const cv::v_uint16x8 sum = cv::v_add_wrap(cv::v_mul_wrap(sides, outer), cv::v_mul_wrap(cv::v_load_expand(from + i), inner));
+    cv::v_pack_store(to + i, cv::v_shr<8>(cv::v_add_wrap(sum, cv::v_setall_u16(128))));
+  }
+  return mixed;
+}
+
+// An even streak. Each pass fills the gaps of the one before, so a long one costs little more than
+// a short one.
+cv::Mat Streaked(cv::Mat image, double angle, double variance) {
+  constexpr double kInvisible = 0.08;
+  while (variance > kInvisible) {
+    const double length = std::max(1.0, std::sqrt(4.0 / 3 * variance));
+    const cv::Point step(cvRound(length * std::cos(angle)), cvRound(length * std::sin(angle)));
+    const double share = std::min(1.0 / 3, variance / (2 * step.dot(step)));
+    image = MixedWithNeighbours(image, step, share);
+    variance -= 2 * share * step.dot(step);
+  }
+  return image;
 }
 
 }  // namespace
@@ -93,32 +122,9 @@ Blur Blur::Measure(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1
           std::atan2(2 * fit[2], fit[1] - fit[3]) / 2};
 }
 
-// A streak and then a round blur cost far less than both at once.
 cv::Mat Blur::Apply(const cv::Mat& image) const {
-  constexpr double kLeastStreak = 0.6;
-  constexpr double kLeastRound = 0.3;
-  const double streak = std::sqrt(longest * longest - shortest * shortest);
-  cv::Mat result = image;
-  double round = std::hypot(longest, shortest) / M_SQRT2;
-  if (streak > kLeastStreak) {
-    round = shortest;
-    const double half_length = std::sqrt(3) * streak;
-    const int radius = cvCeil(half_length);
-    const int count = 8 * radius;
-    cv::Mat1f kernel = cv::Mat1f::zeros(2 * radius + 1, 2 * radius + 1);
-    for (int i = 0; i < count; ++i) {
-      const double along = half_length * ((2 * i + 1.0) / count - 1);
-      kernel(radius + cvRound(along * std::sin(angle)),
-             radius + cvRound(along * std::cos(angle))) += 1.0F / count;
-    }
-    cv::Mat streaked;
-    cv::filter2D(image, streaked, -1, kernel);
-    result = streaked;
-  }
-  if (round < kLeastRound) return result;
-  cv::Mat rounded;
-  cv::sepFilter2D(result, rounded, -1, BellOf(round), BellOf(round));
-  return rounded;
+  const double round = shortest * shortest;
+  return Streaked(Streaked(Streaked(image, angle, longest * longest - round), 0, round), M_PI / 2, round);
 }
 
 }  // namespace lamina::cli

@@ -3,7 +3,10 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <opencv2/core.hpp>
+#include <opencv2/core/hal/intrin.hpp>
 
 namespace lamina::cli {
 
@@ -14,17 +17,25 @@ using Bgra = Eigen::Array4f;
 inline constexpr float kClippedLevel = 248;
 
 inline Bgra BgraOf(const cv::Vec4b& pixel) {
-  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], pixel[3]).cast<float>();
+  Bgra colour;
+  cv::v_store(colour.data(), cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand_q(pixel.val))));
+  return colour;
 }
 inline Bgra BgraOf(const cv::Vec3b& pixel) {
-  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], 255).cast<float>();
+  const uint32_t packed = pixel[0] | pixel[1] << 8 | pixel[2] << 16 | 255U << 24;
+  cv::Vec4b opaque;
+  std::memcpy(opaque.val, &packed, 4);
+  return BgraOf(opaque);
 }
 inline Bgra BgraOf(const cv::Vec4f& pixel) { return Bgra::Map(pixel.val); }
 
 template <int Channels>
 void Store(const Bgra& colour, cv::Vec<uint8_t, Channels>& pixel) {
-  const Eigen::Array4i whole = (colour.max(0).min(255) + 0.5F).cast<int>();
-  for (int c = 0; c < Channels; ++c) pixel[c] = whole[c];
+  const cv::v_int32x4 whole = cv::v_round(cv::v_load(colour.data()));
+  const cv::v_int16x8 narrow = cv::v_pack(whole, whole);
+  std::array<uint8_t, 8> bytes;
+  cv::v_pack_u_store(bytes.data(), narrow);
+  std::memcpy(pixel.val, bytes.data(), Channels);
 }
 
 // As if it were opaque.

@@ -1,5 +1,6 @@
 #include "lamina/client/cli/picture/composite.h"
 
+#include <cstring>
 #include <opencv2/imgproc.hpp>
 
 namespace lamina::cli {
@@ -56,7 +57,7 @@ void Composite(const SurfaceSighting& sighting, const cv::Mat4b& painting, cv::M
       cv::Vec3b& pixel = pixels[x + origin.x];
       const bool covered = covers != nullptr && covers[x][3] > 0;
       if (pictures[x][3] == 255 && !covered) {
-        pixel = {pictures[x][0], pictures[x][1], pictures[x][2]};
+        std::memcpy(pixel.val, pictures[x].val, 3);
         continue;
       }
       const Bgra filmed = BgraOf(pixel);

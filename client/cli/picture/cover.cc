@@ -103,6 +103,21 @@ cv::Mat1b CoreOfCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
   return core;
 }
 
+// A few pixels of a hand can match the print by chance.
+void RemoveIslands(cv::Mat1b& mask) {
+  constexpr int kLeastPixels = 25;
+  cv::Mat1i labels;
+  std::vector<int> sizes(cv::connectedComponents(mask, labels), 0);
+  for (int y = 0; y < mask.rows; ++y) {
+    for (int x = 0; x < mask.cols; ++x) ++sizes[labels(y, x)];
+  }
+  for (int y = 0; y < mask.rows; ++y) {
+    for (int x = 0; x < mask.cols; ++x) {
+      if (sizes[labels(y, x)] < kLeastPixels) mask(y, x) = 0;
+    }
+  }
+}
+
 // Around each pixel, the sum of the colours in `mask`. Opaque() makes it their mean.
 cv::Mat4f ColoursNear(const cv::Mat3b& seen, const cv::Mat1b& mask, int side) {
   cv::Mat4b masked;
@@ -136,12 +151,15 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
     for (int x = 0; x < part.cols; ++x) {
       if (far(y, x)[3] == 0) continue;
       const Bgra skin = Opaque(BgraOf(near(y, x)[3] > 0 ? near(y, x) : far(y, x)));
-      const bool unlike =
-          ColourTolerance(6).Along(0.1F * skin).Cost(BgraOf(part(y, x)) - skin) > kUnlikeCover;
+      const Bgra difference = BgraOf(part(y, x)) - skin;
+      // A hand has dark creases, and a dark rim.
+      const float shading = difference.sum() < 0 ? 0.22F : 0.1F;
+      const bool unlike = ColourTolerance(6).Along(shading * skin).Cost(difference) > kUnlikeCover;
       if (!unlike || misfit(y, x) > kSurelyPrint) print(y, x) = 0;
     }
   }
   cv::erode(print, print, cv::Mat());
+  RemoveIslands(print);
   cv::Mat1i owners = cv::Mat1i::zeros(box.size());
   owners.setTo(kPrint, print);
   owners.setTo(kCover, core);
@@ -149,6 +167,7 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   cv::Mat1b cover = cv::Mat1b::zeros(seen.size());
   cover(box).setTo(255, owners == kCover);
   cv::morphologyEx(cover, cover, cv::MORPH_CLOSE, cv::Mat());
+  cv::medianBlur(cover, cover, 5);
   return cover;
 }
 
@@ -177,10 +196,15 @@ cv::Mat4b CutOutCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
       const Bgra skin = sum[3] > 0 ? Opaque(BgraOf(sum)) : own;
       const float place = nearby(y, x) / 255.0F;
       float share = std::clamp(4 * place - 1.2F, 0.0F, 1.0F);
-      if (expected(at)[3] > 0 && sum[3] > 0) {
+      if (place < 1 && expected(at)[3] > 0 && sum[3] > 0) {
         const Bgra print = Opaque(BgraOf(expected(at)));
         const Bgra contrast = skin - print;
-        const float doubt = kFaintContrast * kFaintContrast;
+        // On a busy print, its colour at one pixel is a guess.
+        float doubt = kFaintContrast * kFaintContrast;
+        for (const cv::Point step : {cv::Point(1, 1), {1, -1}, {-1, 1}, {-1, -1}}) {
+          const cv::Point other = at + step * scale;
+          if (box.contains(other) && expected(other)[3] == 255) doubt += 2 * (BgraOf(expected(other)) - print).square().sum();
+        }
         share =
             (((own - print) * contrast).sum() + doubt * share) / (contrast.square().sum() + doubt);
         share = std::clamp(1.4F * share - 0.2F, std::max(0.0F, 4 * place - 2.6F), 1.4F);

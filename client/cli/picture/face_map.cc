@@ -27,7 +27,7 @@ FaceMap::FaceMap(cv::Size size, Points corners)
     : corners_(std::move(corners)),
       turns_(corners_.cols() / 3, 0),
       faces_(size, -1),
-      nearness_(size, 0.0F) {
+      nearness_(cv::Mat1f::zeros(size)) {
   for (int face = 0; face < std::ssize(turns_); ++face) {
     const auto own = corners_.middleCols<3>(3 * face);
     const Eigen::Vector3d first = own.col(1) - own.col(0);

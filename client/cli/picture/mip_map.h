@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <array>
 #include <opencv2/core.hpp>
+#include <opencv2/core/hal/intrin.hpp>
 #include <vector>
 
 namespace lamina::cli {
@@ -20,39 +22,34 @@ class MipMap {
     cv::Vec4b At(float u, float v) const {
       float x = u * width_ + first_x_;
       float y = v * height_ + first_y_;
-      uint64_t sum = Bilinear(x, y);
+      cv::v_uint16x8 sum = Bilinear(x, y);
       if (taps_ > 1) {
-        for (int tap = 1; tap < taps_; ++tap) sum += Bilinear(x += step_x_, y += step_y_);
-        sum = ((sum * (256 / taps_) + kHalves) >> 8) & kLanes;
+        for (int tap = 1; tap < taps_; ++tap) sum = cv::v_add_wrap(sum, Bilinear(x += step_x_, y += step_y_));
+        sum = Mix(cv::v_setzero_u16(), sum, 256 / taps_);
       }
-      const auto packed = static_cast<uint32_t>(sum | sum >> 24);
+      std::array<uint8_t, 8> bytes;
+      cv::v_pack_store(bytes.data(), sum);
       cv::Vec4b pixel;
-      std::memcpy(pixel.val, &packed, 4);
+      std::memcpy(pixel.val, bytes.data(), 4);
       return pixel;
     }
 
    private:
     friend class MipMap;
-    // The four channels are computed at once, each in 16 bits of one word.
-    static constexpr uint64_t kLanes = 0x00ff00ff00ff00ff;
-    static constexpr uint64_t kHalves = 0x0080008000800080;
 
-    static uint64_t Spread(const uint8_t* pixel) {
-      uint32_t packed = 0;
-      std::memcpy(&packed, pixel, 4);
-      return (packed | uint64_t{packed} << 24) & kLanes;
+    // `share` is of 256.
+    static cv::v_uint16x8 Mix(const cv::v_uint16x8& from, const cv::v_uint16x8& to, int share) {
+      const cv::v_uint16x8 start = cv::v_add_wrap(cv::v_shl<8>(from), cv::v_setall_u16(128));
+      return cv::v_shr<8>(cv::v_add_wrap(start, cv::v_mul_wrap(cv::v_sub_wrap(to, from), cv::v_setall_u16(share))));
     }
-    static uint64_t Mix(uint64_t from, uint64_t to, uint64_t share) {
-      return ((from * (256 - share) + to * share + kHalves) >> 8) & kLanes;
-    }
-    uint64_t Bilinear(float x, float y) const {
+    // In the first four lanes.
+    cv::v_uint16x8 Bilinear(float x, float y) const {
       // In this order, NaN becomes 0.
-      const auto fine_x = static_cast<uint32_t>(256 * std::min(width_ - 1, std::max(0.0F, x)));
-      const auto fine_y = static_cast<uint32_t>(256 * std::min(height_ - 1, std::max(0.0F, y)));
+      const auto fine_x = static_cast<int>(256 * std::min(width_ - 1, std::max(0.0F, x)));
+      const auto fine_y = static_cast<int>(256 * std::min(height_ - 1, std::max(0.0F, y)));
       const uint8_t* above = pixels_ + (fine_y >> 8) * stride_ + (fine_x >> 8) * 4;
-      const uint8_t* below = above + stride_;
-      return Mix(Mix(Spread(above), Spread(above + 4), fine_x & 255),
-                 Mix(Spread(below), Spread(below + 4), fine_x & 255), fine_y & 255);
+      const cv::v_uint16x8 two = Mix(cv::v_load_expand(above), cv::v_load_expand(above + stride_), fine_y & 255);
+      return Mix(two, cv::v_rotate_right<4>(two), fine_x & 255);
     }
 
     const uint8_t* pixels_ = nullptr;
