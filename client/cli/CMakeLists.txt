@@ -44,6 +44,7 @@ if(LAMINA_BUILD_TESTS)
   lamina_test(cli
     SOURCES test/camera_test.cc test/commands_test.cc test/reconstruct_test.cc test/seen_test.cc
             test/scans_test.cc test/sources_test.cc test/template_test.cc
+            test/measures_test.cc test/picture_test.cc test/replace_test.cc
     LINK lamina_commands lamina_server_testing lamina_synth_render opencv_imgproc
          nlohmann_json::nlohmann_json)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

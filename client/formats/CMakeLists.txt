@@ -48,7 +48,7 @@ lamina_test(formats
   SOURCES animation/glb_writer_test.cc camera/camera_file_test.cc camera/named_camera_test.cc
           frames/frame_source_test.cc mesh/gltf_reader_test.cc
           mesh/mesh_file_test.cc options/options_file_test.cc points/point_tables_test.cc
-          text/output_folder_test.cc video/video_source_test.cc
+          text/output_folder_test.cc video/video_source_test.cc video/video_writer_test.cc
   LINK lamina_formats opencv_imgproc opencv_imgcodecs PkgConfig::tinygltf)
 if(TARGET formats_test)
   set_target_properties(formats_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -6,18 +6,26 @@
 namespace lamina::cli {
 namespace {
 
-// Null if there is none. An error says why it must be left out.
-absl::StatusOr<std::unique_ptr<formats::Soundtrack>> SoundOf(const InputArguments& arguments,
-                                                             formats::Notices& notices) {
+// Says what is lost.
+void TakeSoundAndColours(const InputArguments& arguments, formats::VideoSettings& settings) {
+  const auto note = [](const auto&... parts) {
+    Tell("note", absl::StrCat(ReplacedVideo::kName, parts...));
+  };
   formats::Notices told_before;
   const auto images = formats::ListImages(arguments.frames, told_before);
-  if (!images.ok() || !images->empty()) return nullptr;
-  if (!formats::IsFile(arguments.frames[0]))
-    return InvalidArgument("it is copied only from a file");
-  LAMINA_ASSIGN_OR_RETURN(auto sound, formats::Soundtrack::Open(arguments.frames[0], notices));
-  if (sound && arguments.frame_rate)
-    return InvalidArgument("--frame-rate gives the frames other times");
-  return sound;
+  if (!images.ok() || !images->empty()) return;
+  const std::string& source = arguments.frames[0];
+  if (!formats::IsFile(source)) return note(" has no sound, which is copied only from a file");
+  settings.colours = formats::ColourTags::Of(source);
+  if (settings.colours.high_dynamic_range())
+    note(" keeps the source's high dynamic range, but in 8 bits");
+  formats::Notices notices;
+  auto sound = formats::Soundtrack::Open(source, notices);
+  if (!sound.ok()) return note(" leaves out the sound: ", sound.status().message());
+  if (*sound && arguments.frame_rate)
+    return note(" leaves out the sound: --frame-rate gives the frames other times");
+  settings.sound = *std::move(sound);
+  for (const std::string& notice : notices) Tell("note", absl::StrCat(source, ": ", notice));
 }
 
 }  // namespace
@@ -33,14 +41,7 @@ absl::StatusOr<std::unique_ptr<ReplacedVideo>> ReplacedVideo::Create(
 
   const cv::Size size(input.camera().width, input.camera().height);
   formats::VideoSettings settings{.size = size, .faithful = true};
-  formats::Notices notices;
-  if (auto sound = SoundOf(arguments.input, notices); sound.ok()) {
-    settings.sound = *std::move(sound);
-    for (const std::string& notice : notices)
-      Tell("note", absl::StrCat(arguments.input.frames[0], ": ", notice));
-  } else {
-    Tell("note", absl::StrCat(kName, " leaves out the source's sound: ", sound.status().message()));
-  }
+  TakeSoundAndColours(arguments.input, settings);
   if (size.width % 2 != 0 || size.height % 2 != 0) {
     Tell("note", absl::StrCat(kName, " is in 4:4:4 to keep the odd size of ", size.width, "x",
                               size.height, "; some players need an even one"));

@@ -49,8 +49,10 @@ cv::Mat MixedWithNeighbours(const cv::Mat& image, cv::Point step, double share) 
   const uint8_t* from = source.data;
   uint8_t* to = mixed.data;
   for (ptrdiff_t i = apart; i + apart + kLanes <= size; i += kLanes) {
-    const cv::v_uint16x8 sides = cv::v_add_wrap(cv::v_load_expand(from + i - apart), cv::v_load_expand(from + i + apart));
-    const cv::v_uint16x8 sum = cv::v_add_wrap(cv::v_mul_wrap(sides, outer), cv::v_mul_wrap(cv::v_load_expand(from + i), inner));
+    const cv::v_uint16x8 sides =
+        cv::v_add_wrap(cv::v_load_expand(from + i - apart), cv::v_load_expand(from + i + apart));
+    const cv::v_uint16x8 sum = cv::v_add_wrap(cv::v_mul_wrap(sides, outer),
+                                              cv::v_mul_wrap(cv::v_load_expand(from + i), inner));
     cv::v_pack_store(to + i, cv::v_shr<8>(cv::v_add_wrap(sum, cv::v_setall_u16(128))));
   }
   return mixed;
@@ -124,7 +126,8 @@ Blur Blur::Measure(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1
 
 cv::Mat Blur::Apply(const cv::Mat& image) const {
   const double round = shortest * shortest;
-  return Streaked(Streaked(Streaked(image, angle, longest * longest - round), 0, round), M_PI / 2, round);
+  return Streaked(Streaked(Streaked(image, angle, longest * longest - round), 0, round), M_PI / 2,
+                  round);
 }
 
 }  // namespace lamina::cli

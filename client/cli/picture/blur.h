@@ -13,7 +13,8 @@ struct Blur {
 
   Blur Scaled(double factor) const { return {factor * longest, factor * shortest, angle}; }
 
-  // `image` has 8 bits, and a margin whose content does not matter. The result may share its pixels.
+  // `image` has 8 bits, and a margin whose content does not matter. The result may share its
+  // pixels.
   cv::Mat Apply(const cv::Mat& image) const;
 
   double longest = 0;

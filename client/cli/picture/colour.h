@@ -18,7 +18,8 @@ inline constexpr float kClippedLevel = 248;
 
 inline Bgra BgraOf(const cv::Vec4b& pixel) {
   Bgra colour;
-  cv::v_store(colour.data(), cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand_q(pixel.val))));
+  cv::v_store(colour.data(),
+              cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand_q(pixel.val))));
   return colour;
 }
 inline Bgra BgraOf(const cv::Vec3b& pixel) {

@@ -105,7 +105,7 @@ cv::Mat1b CoreOfCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
 
 // A few pixels of a hand can match the print by chance.
 void RemoveIslands(cv::Mat1b& mask) {
-  constexpr int kLeastPixels = 25;
+  constexpr int kLeastPixels = 16;
   cv::Mat1i labels;
   std::vector<int> sizes(cv::connectedComponents(mask, labels), 0);
   for (int y = 0; y < mask.rows; ++y) {
@@ -147,6 +147,7 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   const cv::Mat4f near = ColoursNear(part, core, kWidestHole / 3 | 1);
   const cv::Mat4f far = ColoursNear(part, core, kWidestHole);
   cv::Mat1b print(box.size(), 255);
+  cv::Mat1b gaps = cv::Mat1b::zeros(box.size());  // Print beyond doubt, however narrow.
   for (int y = 0; y < part.rows; ++y) {
     for (int x = 0; x < part.cols; ++x) {
       if (far(y, x)[3] == 0) continue;
@@ -154,11 +155,14 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
       const Bgra difference = BgraOf(part(y, x)) - skin;
       // A hand has dark creases, and a dark rim.
       const float shading = difference.sum() < 0 ? 0.22F : 0.1F;
-      const bool unlike = ColourTolerance(6).Along(shading * skin).Cost(difference) > kUnlikeCover;
-      if (!unlike || misfit(y, x) > kSurelyPrint) print(y, x) = 0;
+      const float unlike = ColourTolerance(6).Along(shading * skin).Cost(difference);
+      if (unlike < kUnlikeCover || misfit(y, x) > kSurelyPrint) print(y, x) = 0;
+      if (unlike > 3 * kUnlikeCover && misfit(y, x) == 0 && inner(box.y + y, box.x + x) != 0)
+        gaps(y, x) = 255;
     }
   }
   cv::erode(print, print, cv::Mat());
+  print |= gaps;
   RemoveIslands(print);
   cv::Mat1i owners = cv::Mat1i::zeros(box.size());
   owners.setTo(kPrint, print);
@@ -203,7 +207,8 @@ cv::Mat4b CutOutCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
         float doubt = kFaintContrast * kFaintContrast;
         for (const cv::Point step : {cv::Point(1, 1), {1, -1}, {-1, 1}, {-1, -1}}) {
           const cv::Point other = at + step * scale;
-          if (box.contains(other) && expected(other)[3] == 255) doubt += 2 * (BgraOf(expected(other)) - print).square().sum();
+          if (box.contains(other) && expected(other)[3] == 255)
+            doubt += 2 * (BgraOf(expected(other)) - print).square().sum();
         }
         share =
             (((own - print) * contrast).sum() + doubt * share) / (contrast.square().sum() + doubt);

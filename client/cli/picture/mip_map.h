@@ -3,9 +3,9 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstring>
-#include <array>
 #include <opencv2/core.hpp>
 #include <opencv2/core/hal/intrin.hpp>
 #include <vector>
@@ -24,7 +24,8 @@ class MipMap {
       float y = v * height_ + first_y_;
       cv::v_uint16x8 sum = Bilinear(x, y);
       if (taps_ > 1) {
-        for (int tap = 1; tap < taps_; ++tap) sum = cv::v_add_wrap(sum, Bilinear(x += step_x_, y += step_y_));
+        for (int tap = 1; tap < taps_; ++tap)
+          sum = cv::v_add_wrap(sum, Bilinear(x += step_x_, y += step_y_));
         sum = Mix(cv::v_setzero_u16(), sum, 256 / taps_);
       }
       std::array<uint8_t, 8> bytes;
@@ -40,7 +41,8 @@ class MipMap {
     // `share` is of 256.
     static cv::v_uint16x8 Mix(const cv::v_uint16x8& from, const cv::v_uint16x8& to, int share) {
       const cv::v_uint16x8 start = cv::v_add_wrap(cv::v_shl<8>(from), cv::v_setall_u16(128));
-      return cv::v_shr<8>(cv::v_add_wrap(start, cv::v_mul_wrap(cv::v_sub_wrap(to, from), cv::v_setall_u16(share))));
+      return cv::v_shr<8>(
+          cv::v_add_wrap(start, cv::v_mul_wrap(cv::v_sub_wrap(to, from), cv::v_setall_u16(share))));
     }
     // In the first four lanes.
     cv::v_uint16x8 Bilinear(float x, float y) const {
@@ -48,7 +50,8 @@ class MipMap {
       const auto fine_x = static_cast<int>(256 * std::min(width_ - 1, std::max(0.0F, x)));
       const auto fine_y = static_cast<int>(256 * std::min(height_ - 1, std::max(0.0F, y)));
       const uint8_t* above = pixels_ + (fine_y >> 8) * stride_ + (fine_x >> 8) * 4;
-      const cv::v_uint16x8 two = Mix(cv::v_load_expand(above), cv::v_load_expand(above + stride_), fine_y & 255);
+      const cv::v_uint16x8 two =
+          Mix(cv::v_load_expand(above), cv::v_load_expand(above + stride_), fine_y & 255);
       return Mix(two, cv::v_rotate_right<4>(two), fine_x & 255);
     }
 

@@ -5,8 +5,7 @@
 #include <limits>
 #include <span>
 
-#include "lamina/client/formats/video/libav.h"
-#include "lamina/core/geometry/status.h"
+#include "lamina/client/formats/video/file_probe.h"
 
 namespace lamina::formats {
 
@@ -27,17 +26,13 @@ Soundtrack::~Soundtrack() = default;
 absl::StatusOr<std::unique_ptr<Soundtrack>> Soundtrack::Open(const Path& video, Notices& notices) {
   constexpr std::array kPlayedFromMp4 = {AV_CODEC_ID_AAC,  AV_CODEC_ID_MP3,  AV_CODEC_ID_AC3,
                                          AV_CODEC_ID_EAC3, AV_CODEC_ID_ALAC, AV_CODEC_ID_OPUS};
-  SetUpLibav();
-  AVFormatContext* format = nullptr;
-  const int error =
-      avformat_open_input(&format, ("file:" + video.string()).c_str(), nullptr, nullptr);
-  if (error < 0) return InvalidArgument(AvMessage(error));
+  LAMINA_ASSIGN_OR_RETURN(ProbedFile file, ProbeVideoFile(video));
+  AVFormatContext* format = file.format.get();
+  const AVStream& shown = *file.pictures;
+  const int sound = av_find_best_stream(format, AVMEDIA_TYPE_AUDIO, -1, shown.index, nullptr, 0);
+  if (sound < 0) return nullptr;
   auto input = std::make_unique<Input>();
-  input->format.reset(format);
-  avformat_find_stream_info(format, nullptr);
-  const int pictures = av_find_best_stream(format, AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
-  const int sound = av_find_best_stream(format, AVMEDIA_TYPE_AUDIO, -1, pictures, nullptr, 0);
-  if (pictures < 0 || sound < 0) return nullptr;
+  input->format = std::move(file.format);
   input->sound = format->streams[sound];
   const AVCodecID codec = input->sound->codecpar->codec_id;
   if (std::ranges::find(kPlayedFromMp4, codec) == kPlayedFromMp4.end()) {
@@ -51,7 +46,7 @@ absl::StatusOr<std::unique_ptr<Soundtrack>> Soundtrack::Open(const Path& video, 
   }
   if (tracks > 1)
     notices.push_back(absl::StrCat("only one of its ", tracks, " sound tracks is copied"));
-  if (const AVStream& shown = *format->streams[pictures]; shown.start_time != AV_NOPTS_VALUE) {
+  if (shown.start_time != AV_NOPTS_VALUE) {
     input->first_picture = static_cast<double>(shown.start_time) * av_q2d(shown.time_base);
   }
   return std::unique_ptr<Soundtrack>(new Soundtrack(std::move(input)));

@@ -4,10 +4,23 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
-#include "lamina/client/formats/video/libav.h"
-#include "lamina/core/geometry/status.h"
+#include "lamina/client/formats/video/file_probe.h"
 
 namespace lamina::formats {
+
+ColourTags ColourTags::Of(const Path& video) {
+  ColourTags tags;
+  const absl::StatusOr<ProbedFile> file = ProbeVideoFile(video);
+  if (!file.ok()) return tags;
+  const AVCodecParameters& stated = *file->pictures->codecpar;
+  if (stated.color_primaries > AVCOL_PRI_RESERVED) tags.primaries = stated.color_primaries;
+  if (stated.color_trc > AVCOL_TRC_RESERVED) tags.transfer = stated.color_trc;
+  return tags;
+}
+
+bool ColourTags::high_dynamic_range() const {
+  return transfer == AVCOL_TRC_SMPTE2084 || transfer == AVCOL_TRC_ARIB_STD_B67;
+}
 
 struct VideoWriter::Encoder {
   absl::Status Check(int error) const {
@@ -26,8 +39,8 @@ struct VideoWriter::Encoder {
     const bool odd = size.width % 2 != 0 || size.height % 2 != 0;
     codec->pix_fmt = odd && x264 ? AV_PIX_FMT_YUV444P : AV_PIX_FMT_YUV420P;
     codec->colorspace = AVCOL_SPC_BT709;
-    codec->color_primaries = AVCOL_PRI_BT709;
-    codec->color_trc = AVCOL_TRC_BT709;
+    codec->color_primaries = static_cast<AVColorPrimaries>(settings.colours.primaries);
+    codec->color_trc = static_cast<AVColorTransferCharacteristic>(settings.colours.transfer);
     codec->color_range = AVCOL_RANGE_MPEG;
     codec->sample_aspect_ratio = {1, 1};
     // Every usual frame rate has whole ticks of the first. MPEG-4 allows no more than the second.

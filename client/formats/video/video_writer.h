@@ -11,11 +11,23 @@
 
 namespace lamina::formats {
 
+// What colours a video's red, green and blue stand for, by their numbers in ITU-T H.273.
+struct ColourTags {
+  // Those of a file, as far as it states any.
+  static ColourTags Of(const Path& video);
+
+  bool high_dynamic_range() const;
+
+  int primaries = 1;  // BT.709.
+  int transfer = 1;
+};
+
 struct VideoSettings {
   // With an odd side, H.264 must keep the colours at full resolution, which not every player takes.
   cv::Size size;
   // Nearly without visible loss, at several times the work.
   bool faithful = false;
+  ColourTags colours = {};
   // Its times are those of the pictures. May be null.
   std::unique_ptr<Soundtrack> sound = nullptr;
 };
