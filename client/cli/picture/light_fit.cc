@@ -54,10 +54,15 @@ LightFit::LightFit(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1
           if (mask(y, x) == 0) continue;
           cell.seen += BgraOf(seen(y, x));
           cell.print += BgraOf(print(y, x));
+          cell.slope_x += BgraOf(print(y, x + 1)) - BgraOf(print(y, x - 1));
+          cell.slope_y += BgraOf(print(y + 1, x)) - BgraOf(print(y - 1, x));
         }
       }
       cell.share = cell.seen[3] / (255 * kCellSide * kCellSide);
       if (cell.share < 0.2F) continue;
+      const Bgra per_pixel = Bgra(1, 1, 1, 0) * 255 / (2 * cell.seen[3]);
+      cell.slope_x *= per_pixel;
+      cell.slope_y *= per_pixel;
       cell.seen = Opaque(cell.seen);
       cell.print = Opaque(cell.print);
       index_(cell.at) = static_cast<int>(cells_.size());
@@ -79,6 +84,7 @@ LightFit::LightFit(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1
   FitExposure();
   FitCells(0.3F);
   FitCells(0.3F);
+  Align();
   FitResponse();
   FitCells(0.5F);
   FitTint();
@@ -88,6 +94,7 @@ LightFit::LightFit(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1
   Spread();
   Retreat();
   FitCells(0.5F);
+  Align();
   FitResponse();
   FitCells(1);
   Spread();
@@ -241,6 +248,39 @@ void LightFit::FitCells(float freedom) {
       light *= solved(y, x)[0] / BrightnessOf(GainOf(light));
       light[3] = solved(y, x)[1];
     }
+  }
+}
+
+// Slides the print to where the frame has it. What is left of the difference is then the light's.
+void LightFit::Align() {
+  constexpr float kSlideDeviation = 0.16F;  // In pixels, as is the next.
+  constexpr float kLongestSlide = 2;
+  cv::Mat_<CellSums> sums(index_.size(), CellSums());
+  for (const Cell& cell : cells_) {
+    if (!cell.trusted) continue;
+    const cv::Vec4f& light = light_.cells(cell.at);
+    const Bgra x = GainOf(light) * (light_.response.mix * cell.slope_x.matrix()).array();
+    const Bgra y = GainOf(light) * (light_.response.mix * cell.slope_y.matrix()).array();
+    const Bgra weights = Weights(cell);
+    const Bgra rest = weights * (cell.seen - Expected(cell, light));
+    sums(cell.at) = {(weights * x * x).sum(), (weights * x * y).sum(), (weights * y * y).sum(),
+                     (x * rest).sum(),        (y * rest).sum(),        0};
+  }
+  const cv::Mat3f slides = SolveCoarseToFine(
+      sums, {0, 0, 0}, [](const CellSums& own, const cv::Vec3f& above, float looseness) {
+        const double deviation = kSlideDeviation * std::min(looseness, 100.0F);
+        const double hold = 1 / (deviation * deviation);
+        const cv::Vec2d slide =
+            cv::Matx22d(own[0] + hold, own[1], own[1], own[2] + hold)
+                .solve(cv::Vec2d(own[3] + hold * above[0], own[4] + hold * above[1]),
+                       cv::DECOMP_LU);
+        return cv::Vec3f(slide[0], slide[1], 0);
+      });
+  for (Cell& cell : cells_) {
+    const auto slide = [&](int axis) {
+      return std::clamp(slides(cell.at)[axis], -kLongestSlide, kLongestSlide);
+    };
+    cell.print = (cell.print + slide(0) * cell.slope_x + slide(1) * cell.slope_y).max(0).min(255);
   }
 }
 

@@ -15,7 +15,8 @@ class LightFit {
  public:
   static constexpr int kCellSide = 4;
 
-  // The images are of one size, in whole cells. Only the pixels in `mask` count.
+  // The images are of one size, in whole cells. Only the pixels in `mask` count, and their
+  // neighbours must have a print.
   LightFit(const cv::Mat3b& seen, const cv::Mat4b& print, const cv::Mat1b& mask);
 
   const Light& light() const { return light_; }
@@ -34,6 +35,8 @@ class LightFit {
     Bgra print;
     Bgra across = Bgra::Zero();  // How much the print changes from cell to cell.
     Bgra down = Bgra::Zero();
+    Bgra slope_x = Bgra::Zero();  // And how much if it slides by a pixel.
+    Bgra slope_y = Bgra::Zero();
     bool patterned = false;  // The frame shows the print's pattern around it.
     bool trusted = false;
   };
@@ -49,6 +52,7 @@ class LightFit {
   void FitResponse();
   void FitCells(float freedom);
   void FitTint();
+  void Align();
   void Spread();
   void Retreat();
   Step StepTo(const Cell& cell, const cv::Vec4f& from) const;

@@ -118,8 +118,9 @@ Eigen::Matrix2Xd Straightened(const PrintedMesh& surface, const Eigen::Matrix2Xd
 }
 
 // A photo has its own light in it, which the picture must get too. Blank paper shows that light: it
-// is the brightest colour, if that is pale and there is much of it.
-cv::Scalar PaperColour(const PrintedMesh& surface) {
+// is the brightest colour, if that is pale. A texture that the mesh `fills` may be a photo or the
+// artwork, and counts as a photo if nothing in it is nearly white.
+cv::Scalar PaperColour(const PrintedMesh& surface, bool fills) {
   const cv::Size size(256, 256);
   const FaceMap map(size, CornersInImage(surface.places, size));
   std::vector<Bgra> colours;
@@ -127,12 +128,13 @@ cv::Scalar PaperColour(const PrintedMesh& surface) {
     if (pixel[3] == 255) colours.push_back(BgraOf(pixel));
   }
   std::ranges::sort(colours, std::greater(), [](const Bgra& colour) { return colour.sum(); });
-  const size_t count = colours.size() / 10;
+  const size_t count = colours.size() / (fills ? 100 : 10);
   if (count == 0) return cv::Scalar::all(1);
   Bgra paper = Bgra::Zero();
   for (size_t i = 0; i < count; ++i) paper += colours[i] / (255.0F * count);
   const float brightest = paper.head<3>().maxCoeff();
   if (brightest < 0.4F || paper.minCoeff() < 0.7F * brightest) return cv::Scalar::all(1);
+  if (fills && brightest > 0.85F) return cv::Scalar::all(1);
   return {paper[0], paper[1], paper[2], 1};
 }
 
@@ -190,7 +192,12 @@ Placement Placement::Of(const PrintedMesh& surface, const cv::Mat& picture) {
     box.extend(Eigen::Vector2d(point.x, point.y));
   const Eigen::Vector2d sizes = box.sizes().cwiseMax(1e-6);
   pixels = CroppedOrPadded(pixels, sizes.x() / sizes.y(), notices);
-  if (!fills) cv::multiply(pixels, PaperColour(surface), pixels);
+  if (const cv::Scalar paper = PaperColour(surface, fills); paper != cv::Scalar::all(1)) {
+    cv::multiply(pixels, paper, pixels);
+    notices.push_back(absl::StrFormat(
+        "its white becomes the paper's in the texture or photo: RGB %.0f, %.0f, %.0f",
+        255 * paper[2], 255 * paper[1], 255 * paper[0]));
+  }
   return {MipMap(pixels), sizes.cwiseInverse().asDiagonal() * (flat.colwise() - box.min()),
           notices};
 }

@@ -80,7 +80,7 @@ void JudgeSighting(const cv::Mat3b& small_seen, const cv::Rect& filmed, SurfaceS
   const cv::Rect small_filmed(filmed.tl() / scale, filmed.br() / scale);
   cv::Mat1b inner = cv::Mat1b::zeros(small_print.size());
   OpaquePixels(small_print)(small_filmed).copyTo(inner(small_filmed));
-  cv::erode(inner, inner, cv::Mat());
+  cv::erode(inner, inner, cv::Mat(), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
   LightFit fit(small_seen, small_print, inner);
   const cv::Mat1b unexplained = fit.Unexplained();
   cv::Mat1b clear;

@@ -11,7 +11,7 @@ namespace {
 cv::Mat4b PurePrint(const SurfaceSighting& sighting, cv::Size frame) {
   cv::Mat1b pure;
   cv::extractChannel(sighting.print, pure, 3);
-  pure = sighting.blur.Apply(pure) >= 230;
+  pure = sighting.blur.Apply(pure) >= 215;
   if (!sighting.cover.empty()) {
     cv::Mat1b cover;
     cv::extractChannel(sighting.cover, cover, 3);
@@ -61,7 +61,7 @@ cv::Mat4b Unwarp(const PrintedMesh& surface, const cv::Mat3b& frame, const Point
   Eigen::Matrix3d weights_of = Eigen::Matrix3d::Zero();
   for (int y = 0; y < flat.rows; ++y) {
     for (int x = 0; x < flat.cols; ++x) {
-      if (painting(y, x)[3] < 128) continue;
+      if (painting(y, x)[3] < 48) continue;
       if (layout.faces()(y, x) != face) weights_of = layout.WeightsOf(face = layout.faces()(y, x));
       const Eigen::Vector3d weights = weights_of * Eigen::Vector3d(x, y, 1);
       Eigen::Vector3d point = in_frame.middleCols<3>(3 * face) * weights / weights.sum();
