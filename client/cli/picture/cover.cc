@@ -147,10 +147,16 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   const cv::Mat4f near = ColoursNear(part, core, kWidestHole / 3 | 1);
   const cv::Mat4f far = ColoursNear(part, core, kWidestHole);
   cv::Mat1b print(box.size(), 255);
+  cv::Mat1b reached = cv::Mat1b::zeros(box.size());
   cv::Mat1b gaps = cv::Mat1b::zeros(box.size());  // Print beyond doubt, however narrow.
   for (int y = 0; y < part.rows; ++y) {
     for (int x = 0; x < part.cols; ++x) {
-      if (far(y, x)[3] == 0) continue;
+      if (far(y, x)[3] == 0) {
+        // Beyond the surface, this may be the arm.
+        print(y, x) = inner(box.y + y, box.x + x);
+        continue;
+      }
+      reached(y, x) = 255;
       const Bgra skin = Opaque(BgraOf(near(y, x)[3] > 0 ? near(y, x) : far(y, x)));
       const Bgra difference = BgraOf(part(y, x)) - skin;
       // A hand has dark creases, and a dark rim.
@@ -169,8 +175,7 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   owners.setTo(kCover, core);
   cv::watershed(part, owners);
   cv::Mat1b cover = cv::Mat1b::zeros(seen.size());
-  cover(box).setTo(255, owners == kCover);
-  cv::morphologyEx(cover, cover, cv::MORPH_CLOSE, cv::Mat());
+  cover(box).setTo(255, (owners == kCover) & reached);
   cv::medianBlur(cover, cover, 5);
   return cover;
 }
@@ -212,7 +217,7 @@ cv::Mat4b CutOutCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
         }
         share =
             (((own - print) * contrast).sum() + doubt * share) / (contrast.square().sum() + doubt);
-        share = std::clamp(1.4F * share - 0.2F, std::max(0.0F, 4 * place - 2.6F), 1.4F);
+        share = std::clamp(1.4F * share - 0.2F, std::max(0.0F, 6 * place - 3.8F), 2.2F);
         share = std::min({share, 5 * place, 1.0F});
       }
       Store(share * (skin + share * (own - skin)), layer(at));

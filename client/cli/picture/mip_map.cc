@@ -6,17 +6,20 @@
 
 namespace lamina::cli {
 
-MipMap::MipMap(const cv::Mat& image) {
+MipMap::MipMap(const cv::Mat& image, size_t least_pixels) {
+  // A windowed sinc that cuts at 0.31 cycles a pixel. Averaging areas would let moiré through.
+  const cv::Matx<float, 9, 1> low_pass(0.012F, -0.022F, -0.077F, 0.277F, 0.62F, 0.277F, -0.077F,
+                                       -0.022F, 0.012F);
   std::vector<cv::Mat> sizes = {image};
   if (image.channels() == 3) cv::cvtColor(image, sizes[0], cv::COLOR_BGR2BGRA);
-  while (sizes.back().total() > 1) {
+  while (sizes.back().total() > std::max<size_t>(1, least_pixels)) {
     const double scale = std::exp2(-0.5 * static_cast<double>(sizes.size()));
     const cv::Size size(std::max(1, cvRound(image.cols * scale)),
                         std::max(1, cvRound(image.rows * scale)));
-    cv::Mat smaller;
-    cv::resize(sizes[sizes.size() - std::min<size_t>(2, sizes.size())], smaller, size, 0, 0,
-               cv::INTER_AREA);
-    sizes.push_back(smaller);
+    cv::Mat smooth;
+    cv::sepFilter2D(sizes.back(), smooth, -1, low_pass, low_pass, {-1, -1}, 0,
+                    cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
+    cv::resize(smooth, sizes.emplace_back(), size, 0, 0, cv::INTER_CUBIC);
   }
   for (const cv::Mat& level : sizes) {
     cv::copyMakeBorder(level, levels_.emplace_back(), 0, 1, 0, 1,

@@ -62,8 +62,9 @@ class MipMap {
     int taps_ = 1;  // A power of two.
   };
 
-  // `image` is 8-bit BGR, or BGRA whose colours are multiplied by alpha.
-  explicit MipMap(const cv::Mat& image);
+  // `image` is 8-bit BGR, or BGRA whose colours are multiplied by alpha. The levels end at
+  // `least_pixels`.
+  explicit MipMap(const cv::Mat& image, size_t least_pixels = 1);
 
   // The columns of `footprint` are the steps from a pixel's place to those of the next one across
   // and the next one down. The sampler points into this.

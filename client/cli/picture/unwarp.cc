@@ -55,8 +55,8 @@ cv::Mat4b Unwarp(const PrintedMesh& surface, const cv::Mat3b& frame, const Point
   const FaceMap layout(flat.size(), corners);
   const Eigen::Array2d size(sighting->window.width, sighting->window.height);
   const Eigen::Matrix2Xd places = (in_frame.topRows<2>().array() + 0.5).colwise() / size;
-  const cv::Mat4b painting =
-      layout.Paint(MipMap(PurePrint(*sighting, frame.size())), places, sighting->facing);
+  const cv::Mat4b painting = layout.Paint(
+      MipMap(PurePrint(*sighting, frame.size()), flat.total() / 2), places, sighting->facing);
   int face = -1;
   Eigen::Matrix3d weights_of = Eigen::Matrix3d::Zero();
   for (int y = 0; y < flat.rows; ++y) {
