@@ -16,17 +16,21 @@ using Bgra = Eigen::Array4f;
 // Above it, a frame says only "at least this".
 inline constexpr float kClippedLevel = 248;
 
-inline Bgra BgraOf(const cv::Vec4b& pixel) {
+// From four bytes, the lowest of which is blue.
+inline Bgra BgraOfWord(uint32_t packed) {
+  const cv::v_uint8x16 bytes = cv::v_reinterpret_as_u8(cv::v_setall_u32(packed));
   Bgra colour;
   cv::v_store(colour.data(),
-              cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand_q(pixel.val))));
+              cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_expand_low(cv::v_expand_low(bytes)))));
   return colour;
 }
+inline Bgra BgraOf(const cv::Vec4b& pixel) {
+  uint32_t packed = 0;
+  std::memcpy(&packed, pixel.val, 4);
+  return BgraOfWord(packed);
+}
 inline Bgra BgraOf(const cv::Vec3b& pixel) {
-  const uint32_t packed = pixel[0] | pixel[1] << 8 | pixel[2] << 16 | 255U << 24;
-  cv::Vec4b opaque;
-  std::memcpy(opaque.val, &packed, 4);
-  return BgraOf(opaque);
+  return BgraOfWord(pixel[0] | pixel[1] << 8 | pixel[2] << 16 | 255U << 24);
 }
 inline Bgra BgraOf(const cv::Vec4f& pixel) { return Bgra::Map(pixel.val); }
 

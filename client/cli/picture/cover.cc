@@ -95,7 +95,9 @@ cv::Mat1b CoreOfCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv
     for (int x = 0; x < core.cols; ++x) {
       if (core(y, x) == 0) continue;
       const Part& part = parts[labels(y, x)];
-      if (part.suspect_pixels < kLeastCoverPixels || part.inside.Exceeds(0.55F) ||
+      const float beyond_chance =
+          std::min(0.55F, 0.22F + 3.5F / std::sqrt(1.0F + part.suspect_pixels));
+      if (part.suspect_pixels < kLeastCoverPixels || part.inside.Exceeds(beyond_chance) ||
           part.with_outline.Exceeds(0.75F))
         core(y, x) = 0;
     }

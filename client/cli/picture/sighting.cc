@@ -104,7 +104,7 @@ void JudgeSighting(const cv::Mat3b& small_seen, const cv::Rect& filmed, SurfaceS
 std::optional<SurfaceSighting> SurfaceSighting::Of(const PrintedMesh& surface,
                                                    const cv::Mat3b& frame,
                                                    const Points& projected) {
-  if (projected.cols() != surface.mesh.vertices.cols()) return std::nullopt;
+  if (frame.empty() || projected.cols() != surface.mesh.vertices.cols()) return std::nullopt;
   const std::vector<Face>& faces = surface.mesh.faces;
   const Eigen::AlignedBox2d image(Eigen::Vector2d::Zero(), Eigen::Vector2d(frame.cols, frame.rows));
   Points corners(3, 3 * faces.size());
