@@ -13,6 +13,7 @@ namespace {
 constexpr float kSurelyCovered = 16;
 constexpr float kSurelyPrint = 6;
 constexpr float kUnlikeCover = 9;
+constexpr float kFaintContrast = 25;  // In grey levels.
 constexpr int kLeastCoverPixels = 12;
 constexpr int kWidestHole = 31;
 
@@ -150,6 +151,7 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   const cv::Mat4f far = ColoursNear(part, core, kWidestHole);
   cv::Mat1b print(box.size(), 255);
   cv::Mat1b reached = cv::Mat1b::zeros(box.size());
+  cv::Mat1b skin_like = cv::Mat1b::zeros(box.size());
   cv::Mat1b gaps = cv::Mat1b::zeros(box.size());  // Print beyond doubt, however narrow.
   for (int y = 0; y < part.rows; ++y) {
     for (int x = 0; x < part.cols; ++x) {
@@ -164,6 +166,9 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
       // A hand has dark creases, and a dark rim.
       const float shading = difference.sum() < 0 ? 0.22F : 0.1F;
       const float unlike = ColourTolerance(6).Along(shading * skin).Cost(difference);
+      const Bgra misprint = BgraOf(part(y, x)) - Opaque(BgraOf(expected(box.y + y, box.x + x)));
+      if (unlike < kUnlikeCover && misprint.abs().maxCoeff() > kFaintContrast)
+        skin_like(y, x) = 255;
       if (unlike < kUnlikeCover || misfit(y, x) > kSurelyPrint) print(y, x) = 0;
       if (unlike > 3 * kUnlikeCover && misfit(y, x) == 0 && inner(box.y + y, box.x + x) != 0)
         gaps(y, x) = 255;
@@ -177,14 +182,14 @@ cv::Mat1b FindCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::
   owners.setTo(kCover, core);
   cv::watershed(part, owners);
   cv::Mat1b cover = cv::Mat1b::zeros(seen.size());
-  cover(box).setTo(255, (owners == kCover) & reached);
+  // The watershed leaves the line between the two to neither.
+  cover(box).setTo(255, ((owners == kCover) & reached) | ((owners != kPrint) & skin_like));
   cv::medianBlur(cover, cover, 5);
   return cover;
 }
 
 // A pixel on the edge is a mixture of the cover's colour nearby and the print's.
 cv::Mat4b CutOutCover(const cv::Mat3b& seen, const cv::Mat4b& expected, const cv::Mat1b& cover) {
-  constexpr float kFaintContrast = 25;
   const int scale = seen.cols / cover.cols;
   const cv::Rect small = Widened(cv::boundingRect(cover), 4, cover.size());
   const cv::Rect box(small.tl() * scale, small.size() * scale);

@@ -45,8 +45,12 @@ class ReplaceTest : public CommandTest {
 };
 
 TEST_F(ReplaceTest, TheTextureItselfGivesBackTheFramesAndAnotherDoesNot) {
-  const std::string run = "--frames scene/frames --max-frames 3 --out out --replace ";
-  const Outcome outcome = Reconstruct(run + "scene/texture.png --unwarp");
+  // The flat faces of the demo's own mesh are half a pixel from its bends.
+  ASSERT_THAT(Lamina("template scene/texture.png --width 297 --vertices 600 --out t"), Succeeds());
+  const std::string run =
+      "reconstruct --mesh t/template.obj --focal 528 --frames scene/frames --max-frames 3 --out "
+      "out --replace ";
+  const Outcome outcome = Lamina(run + "scene/texture.png --unwarp");
   ASSERT_THAT(outcome, Succeeds());
   EXPECT_EQ(outcome.err, "");
   EXPECT_THAT(outcome.out, HasSubstr("replaced.mp4 has the picture in 3 of 3 frames.\n"));
@@ -54,7 +58,7 @@ TEST_F(ReplaceTest, TheTextureItselfGivesBackTheFramesAndAnotherDoesNot) {
   ASSERT_EQ(same.size(), 3);
   for (int i = 0; i < 3; ++i) {
     const cv::Mat filmed = Picture(absl::StrCat("scene/frames/00000", i, ".jpg"));
-    EXPECT_LT(OnSheet(same[i], filmed), 12);
+    EXPECT_LT(OnSheet(same[i], filmed), 10);
     EXPECT_LT(OnSheet(Softened(same[i]), Softened(filmed)), 5);
     EXPECT_GT(cv::PSNR(Softened(same[i]), Softened(filmed)), 34);
   }
@@ -74,7 +78,7 @@ TEST_F(ReplaceTest, TheTextureItselfGivesBackTheFramesAndAnotherDoesNot) {
       8);
 
   ASSERT_TRUE(formats::WriteImage(Here("negative.png"), ~texture).ok());
-  ASSERT_THAT(Reconstruct(run + "negative.png"), Succeeds());
+  ASSERT_THAT(Lamina(run + "negative.png"), Succeeds());
   EXPECT_GT(OnSheet(Played("out/replaced.mp4").at(2), same[2]), 50);
   EXPECT_FALSE(formats::IsFolder(Here("out/unwarped")));
 }
