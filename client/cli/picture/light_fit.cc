@@ -405,13 +405,23 @@ cv::Mat1b LightFit::Unexplained() const {
   return mask;
 }
 
-void LightFit::LeaveOut(const cv::Mat1b& covered) {
-  cv::Mat1b touched;
-  cv::resize(covered, touched, index_.size(), 0, 0, cv::INTER_AREA);
-  cv::dilate(touched, touched, cv::Mat());
-  for (Cell& cell : cells_) cell.trusted = cell.trusted && touched(cell.at) == 0;
-  FitCells(1);
-  FitTint();
+void LightFit::Settle(const cv::Mat1b& covered) {
+  cv::Mat1b touched = cv::Mat1b::zeros(index_.size());
+  if (!covered.empty()) cv::resize(covered, touched, index_.size(), 0, 0, cv::INTER_AREA);
+  cv::dilate(touched, touched, cv::Mat(), {-1, -1}, 2);
+  size_t glossy = 0;
+  for (Cell& cell : cells_) {
+    // What is neither explained nor covered, and brighter in every colour, is a sharp gloss.
+    const bool gloss =
+        !cell.trusted && (cell.seen - Expected(cell, light_.cells(cell.at)).min(kClippedLevel))
+                                 .head<3>()
+                                 .minCoeff() > 0;
+    cell.trusted = (cell.trusted || gloss) && touched(cell.at) == 0;
+    if (gloss && cell.trusted) ++glossy;
+  }
+  const int rounds = 100 * glossy > cells_.size() ? 4 : (covered.empty() ? 0 : 1);
+  for (int round = 0; round < rounds; ++round) FitCells(1);
+  if (rounds > 0) FitTint();
 }
 
 }  // namespace lamina::cli

@@ -24,8 +24,8 @@ class LightFit {
   // 255 for each cell that has pixels, and that the light does not explain.
   cv::Mat1b Unexplained() const;
 
-  // Fits again without the cells that have a pixel in `covered`.
-  void LeaveOut(const cv::Mat1b& covered);
+  // Fits again, once it is known which pixels are `covered`. That is empty if none is.
+  void Settle(const cv::Mat1b& covered);
 
  private:
   struct Cell {

@@ -91,10 +91,9 @@ void JudgeSighting(const cv::Mat3b& small_seen, const cv::Rect& filmed, SurfaceS
         sighting.blur.Scaled(1.0 / scale).Apply(fit.light().Shine(small_print));
     cv::erode(OpaquePixels(expected), clear, cv::Mat());
     const cv::Mat1b cover = FindCover(small_seen, expected, clear & inner, unexplained);
-    if (!cover.empty()) {
-      fit.LeaveOut(cover);
+    fit.Settle(cover);
+    if (!cover.empty())
       sighting.cover = CutOutCover(sighting.seen, fit.light().Shine(sighting.print), cover);
-    }
   }
   sighting.light = fit.light();
 }

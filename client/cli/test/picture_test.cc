@@ -250,7 +250,7 @@ TEST(PictureTest, UnwarpingGivesTheTextureAndMarksWhatIsCoveredOrOutside) {
   cv::Mat as_sharp;  // As the frame, which shows the print smaller.
   cv::GaussianBlur(video.texture(), as_sharp, {}, 0.9);
   EXPECT_LT(MeanApart(colours, as_sharp, shown), 7);
-  EXPECT_EQ(ShareApart(colours, Plain(cover), 30, shown), 1);
+  EXPECT_EQ(cv::countNonZero((Apart(colours, Plain(cover)) <= 30) & shown), 0);
   EXPECT_EQ(MeanApart(colours, Plain({255, 0, 255}), ~shown), 0);
   EXPECT_EQ(cv::countNonZero(shown.colRange(380, 400)), 0);
 }
