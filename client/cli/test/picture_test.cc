@@ -194,7 +194,7 @@ TEST(PictureTest, APictureIsCroppedToFillAndALogoIsShownWhole) {
   cv::circle(square, {150, 150}, 60, cv::Scalar::all(255), cv::FILLED);
   const Replacer cropped = Must(Replacer::Create(SurfaceWith(takes.print), square));
   EXPECT_THAT(cropped.notices(), ::testing::ElementsAre(HasSubstr("29% of its height is cropped")));
-  const cv::Mat texture = cropped.texture();
+  const cv::Mat& texture = cropped.texture();
   const cv::Rect disc = cv::boundingRect(Apart(texture, Plain({}, texture.size())) > 128);
   EXPECT_NEAR(disc.width, 0.4 * texture.cols, 0.01 * texture.cols);
   EXPECT_NEAR(disc.height, disc.width, 0.01 * texture.cols);
