@@ -86,10 +86,18 @@ cv::Mat Display::Luma(const AVFrame& frame) {
 
 cv::Mat Display::Convert(const AVFrame& frame, AVPixelFormat format,
                          AvPointer<SwsContext>& scaler) const {
+  const bool colour = format != AV_PIX_FMT_GRAY8;
+  const int flags = SWS_BILINEAR | (colour ? SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT : 0);
   scaler.reset(sws_getCachedContext(scaler.release(), frame.width, frame.height,
                                     static_cast<AVPixelFormat>(frame.format), frame.width,
-                                    frame.height, format, SWS_BILINEAR, nullptr, nullptr, nullptr));
+                                    frame.height, format, flags, nullptr, nullptr, nullptr));
   if (!scaler) return {};
+  if (colour) {
+    // Left alone, the scaler takes every video for BT.601.
+    const int* matrix = sws_getCoefficients(frame.colorspace);
+    const int full_range = frame.color_range == AVCOL_RANGE_JPEG ? 1 : 0;
+    sws_setColorspaceDetails(scaler.get(), matrix, full_range, matrix, 1, 0, 1 << 16, 1 << 16);
+  }
   // The vector code writes past the end of a row.
   const cv::Mat padded(frame.height + 1, (frame.width / 64 + 2) * 64,
                        format == AV_PIX_FMT_GRAY8 ? CV_8UC1 : CV_8UC3);

@@ -1,5 +1,7 @@
 #include "lamina/client/formats/video/video_writer.h"
 
+#include <opencv2/core.hpp>
+
 #include "lamina/client/formats/video/testing.h"
 
 namespace lamina::formats {
@@ -59,6 +61,12 @@ TEST_F(VideoWriterTest, TakesThePartOfTheSoundThatGoesWithItsPictures) {
       std::ranges::find_if(samples, [](char sample) { return static_cast<int8_t>(sample) > 60; });
   EXPECT_NEAR((beep - samples.begin()) / 16000.0, 0.2, 0.005);
   EXPECT_NEAR(samples.size() / 16000.0, 0.5, 0.07);
+}
+
+TEST_F(VideoWriterTest, ItsColoursAreReadBack) {
+  WriteClip({.size = {64, 48}, .faithful = true}, {0});
+  const auto frames = AllFrames(*Must(OpenFrames({folder_ / "out.mp4"}, {.colour = true})));
+  EXPECT_LT(cv::norm(cv::mean(frames.at(0).colour) - cv::Scalar(30, 180, 220)), 3);
 }
 
 TEST_F(VideoWriterTest, SaysWhyASoundCannotBeCopied) {
