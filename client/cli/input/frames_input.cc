@@ -30,8 +30,10 @@ absl::StatusOr<formats::SourceOptions> SourceOptionsOf(const InputArguments& arg
       .calibrated_pixel_aspect = CalibratedPixelAspect(arguments.surface.camera),
       .stall_seconds = arguments.stall_timeout_seconds,
       .reconnect_seconds = arguments.reconnect_timeout_seconds,
-      .stop = Interrupted,
+      .stop = [abandoned =
+                   arguments.abandoned] { return Interrupted() || (abandoned && abandoned()); },
       .warn = Warn};
+  options.self_contained = arguments.self_contained;
   if (!arguments.start.empty()) {
     LAMINA_ASSIGN_OR_RETURN(options.range.start, MomentOfFlag("--start", arguments.start));
   }

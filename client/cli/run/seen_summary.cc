@@ -25,6 +25,8 @@ bool IsClosed(const Mesh& input) {
 
 }  // namespace
 
+double LeastSeenShare(const Mesh& rest) { return IsClosed(rest) ? kLeastSeenIfClosed : kLeastSeen; }
+
 void SeenSummary::Add(const v1::FrameResult& result) {
   if (!result.has_seen_share()) return;
   shares_.push_back(result.seen_share());
@@ -39,7 +41,7 @@ std::string SeenSummary::Format() const {
 std::vector<std::string> SeenSummary::Warnings(const Mesh& rest) const {
   std::vector<std::string> warnings;
   // Cleaning a scan takes a while, so it is done only if the answer matters.
-  const double least = OftenBelow(kLeastSeen) && IsClosed(rest) ? kLeastSeenIfClosed : kLeastSeen;
+  const double least = OftenBelow(kLeastSeen) ? LeastSeenShare(rest) : kLeastSeen;
   if (OftenBelow(least)) {
     warnings.push_back(absl::StrFormat(
         "much of the shape is guessed: %.0f%% of the surface was seen on average, and under "

@@ -9,6 +9,9 @@
 
 namespace lamina::cli {
 
+// With a smaller share of it seen, much of this surface's shape is guessed.
+double LeastSeenShare(const Mesh& rest);
+
 // Says nothing of results that do not tell their share seen, as those of an old server.
 class SeenSummary {
  public:

@@ -24,6 +24,7 @@ constexpr const char* kEraseLine = "\r\033[K";
 std::atomic<int> caught_signal = 0;
 std::atomic<bool> catching = false;
 std::atomic<bool> bar_visible = false;
+thread_local Transcript* transcript = nullptr;
 
 void EraseBar() {
   if (bar_visible.exchange(false)) std::fputs(kEraseLine, stderr);
@@ -62,7 +63,12 @@ absl::Status WriteReport(const std::string& path, const std::string& text) {
   return path.empty() || path == "-" ? absl::OkStatus() : formats::WriteFile(path, text);
 }
 
+Transcript::Transcript() : outer_(std::exchange(transcript, this)) {}
+
+Transcript::~Transcript() { transcript = outer_; }
+
 void Tell(const char* kind, const std::string& message) {
+  if (transcript != nullptr) return transcript->messages_.push_back(message);
   std::string line = absl::StrFormat("lamina: %s: ", kind);
   for (const char c : message) {
     line += absl::ascii_iscntrl(c) ? absl::StrFormat("\\x%02x", c) : std::string(1, c);

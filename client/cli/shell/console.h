@@ -8,6 +8,7 @@
 #include <future>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace lamina::cli {
@@ -22,6 +23,21 @@ absl::Status WriteReport(const std::string& path, const std::string& text);
 void Tell(const char* kind, const std::string& message);
 void Note(const std::vector<std::string>& notices);
 inline void Warn(const std::string& message) { Tell("warning", message); }
+
+// While it lives, what this thread tells goes here instead, for a user who is not at the terminal.
+class Transcript {
+ public:
+  Transcript();
+  Transcript(const Transcript&) = delete;
+  ~Transcript();
+
+  std::vector<std::string> Take() { return std::exchange(messages_, {}); }
+
+ private:
+  friend void Tell(const char* kind, const std::string& message);
+  std::vector<std::string> messages_;
+  Transcript* outer_;
+};
 
 // Marks an error as a mistake in the command line.
 absl::Status AsUsageError(absl::Status status);

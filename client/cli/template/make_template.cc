@@ -1,3 +1,5 @@
+#include "lamina/client/cli/template/make_template.h"
+
 #include <absl/strings/str_format.h>
 
 #include <opencv2/imgproc.hpp>
@@ -115,7 +117,7 @@ absl::StatusOr<Mesh> MeshPicture(const TemplateArguments& arguments, const FlatP
 
 }  // namespace
 
-absl::Status MakeTemplate(const TemplateArguments& arguments) {
+absl::StatusOr<std::string> WriteFlatTemplate(const TemplateArguments& arguments) {
   LAMINA_ASSIGN_OR_RETURN(FlatPicture picture, ReadFlatPicture(arguments));
   if (!arguments.corners.empty()) LAMINA_RETURN_IF_ERROR(AsUsageError(Rectify(arguments, picture)));
   LAMINA_ASSIGN_OR_RETURN(const Mesh mesh, MeshPicture(arguments, picture));
@@ -138,11 +140,16 @@ absl::Status MakeTemplate(const TemplateArguments& arguments) {
       formats::OutputFolder::Claim(arguments.folder, "template",
                                    {kTemplateFile, kTemplateMaterialFile, TextureName(texture)}));
   LAMINA_RETURN_IF_ERROR(WriteTemplate(folder, mesh, uvs, texture, picture.unit));
-  Print(absl::StrFormat("Wrote %s: %d vertices, %d faces, on a picture of %.4g x %.4g %s%s.\n",
-                        (folder / kTemplateFile).string(), mesh.vertices.cols(), mesh.faces.size(),
-                        picture.size.x(), picture.size.y(), picture.unit,
-                        arguments.unit.empty() && arguments.width ? " (if not, see --unit)" : ""));
   WarnOfWeakTexture(CheckTexture(picture.pixels, uvs));
+  return absl::StrFormat("Wrote %s: %d vertices, %d faces, on a picture of %.4g x %.4g %s%s.\n",
+                         (folder / kTemplateFile).string(), mesh.vertices.cols(), mesh.faces.size(),
+                         picture.size.x(), picture.size.y(), picture.unit,
+                         arguments.unit.empty() && arguments.width ? " (if not, see --unit)" : "");
+}
+
+absl::Status MakeTemplate(const TemplateArguments& arguments) {
+  LAMINA_ASSIGN_OR_RETURN(const std::string summary, WriteFlatTemplate(arguments));
+  Print(summary);
   return absl::OkStatus();
 }
 
