@@ -58,6 +58,11 @@ foreach(program lamina lamina-server)
   endif()
 endforeach()
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright COMPONENT programs)
+# The page in `lamina` holds three.js, whose licence must go with it.
+if(TARGET lamina)
+  install(FILES /usr/share/doc/libjs-three/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}
+          RENAME copyright-three.js OPTIONAL COMPONENT programs)
+endif()
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT programs)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT programs)
 

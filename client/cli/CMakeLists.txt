@@ -34,7 +34,8 @@ add_executable(lamina program/command_line.cc program/flags.cc program/main.cc)
 target_compile_definitions(lamina PRIVATE LAMINA_VERSION="${PROJECT_VERSION}")
 # Nothing here runs twice, and CLI11 is slow to optimise.
 target_compile_options(lamina PRIVATE -O0)
-target_link_libraries(lamina PRIVATE lamina_commands lamina_server lamina_cpu_check CLI11::CLI11)
+target_link_libraries(lamina PRIVATE
+  lamina_commands lamina_view lamina_server lamina_cpu_check CLI11::CLI11)
 
 set_target_properties(lamina_pictures lamina_commands lamina PROPERTIES
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -82,6 +82,8 @@ absl::Status Demo(const DemoArguments& arguments, const EmbeddedService& embedde
   LAMINA_RETURN_IF_ERROR(formats::WriteImage(folder / kDemoPicture, picture));
   Print(absl::StrFormat("meshes   %s (surface.glb plays them)\npicture  %s\n", run.output.folder,
                         (folder / kDemoPicture).string()));
+  Print(absl::StrFormat("play     lamina view %s --frames %s\n", run.output.folder,
+                        (folder / "frames").string()));
   return absl::OkStatus();
 }
 

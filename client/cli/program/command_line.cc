@@ -128,6 +128,26 @@ CLI::App* AddTemplate(CLI::App& app, TemplateArguments& arguments) {
   return &command;
 }
 
+CLI::App* AddView(CLI::App& app, ViewArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("view", "Track live in a browser, or play a result");
+  auto* result = command.add_option("result", arguments.result,
+                                    "An output folder of reconstruct; without it, the live page");
+  command.add_option("--frames", arguments.frames, "The frames that the result was made from")
+      ->type_name("SOURCE")
+      ->needs(result);
+  command
+      .add_option("--port", arguments.port, "On 127.0.0.1; by default 8750, or any if that is busy")
+      ->type_name("N")
+      ->check(Within(0, 65535));
+  command.add_flag("--no-browser", arguments.no_browser, "Only print the page's address");
+  AddTrackingFlags(command, arguments.surface);
+  for (const char* flag : {"--texture", "--reference"}) command.get_option(flag)->needs("--mesh");
+  AddConnectionFlags(command, arguments.connection);
+  command.get_option("--server")->excludes(result);
+  command.footer("Examples:\n  lamina view\n  lamina view result --frames clip.mp4");
+  return &command;
+}
+
 CLI::App* AddInspect(CLI::App& app, InspectArguments& arguments) {
   CLI::App& command = *app.add_subcommand("inspect", "Draw a template and judge its texture");
   command.add_option("--out", arguments.picture, "The picture to write")
@@ -204,12 +224,14 @@ absl::Status ParseAndRun(int argc, const char* const* argv, const EmbeddedServic
 
   ReconstructArguments reconstruct;
   DemoArguments demo;
+  ViewArguments view;
   TemplateArguments make_template;
   InspectArguments inspect;
   EvaluateArguments evaluate;
   LoadtestArguments load;
   const std::vector<std::pair<CLI::App*, std::function<absl::Status()>>> commands = {
       {AddDemo(app, demo), [&] { return Demo(demo, embedded); }},
+      {AddView(app, view), [&] { return View(view, embedded); }},
       {AddTemplate(app, make_template), [&] { return MakeTemplate(make_template); }},
       {AddInspect(app, inspect), [&] { return Inspect(inspect, embedded); }},
       {AddReconstruct(app, reconstruct), [&] { return Reconstruct(reconstruct, embedded); }},

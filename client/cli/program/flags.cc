@@ -193,6 +193,12 @@ void AddSurfaceFlags(CLI::App& command, SurfaceArguments& arguments) {
   AddModelFlags(command, arguments);
 }
 
+void AddTrackingFlags(CLI::App& command, SurfaceArguments& arguments) {
+  AddSurfaceFlags(command, arguments);
+  AddCameraOptionFlags(command, arguments);
+  AddSolverFlags(command, arguments);
+}
+
 void AddInputFlags(CLI::App& command, InputArguments& arguments) {
   auto* frames =
       command.add_option("--frames", arguments.frames,
@@ -233,9 +239,7 @@ void AddInputFlags(CLI::App& command, InputArguments& arguments) {
               "How long a webcam or URL may give no picture");
   add_timeout("--reconnect-timeout", arguments.reconnect_timeout_seconds, 0,
               "How long to try to get it back");
-  AddSurfaceFlags(command, arguments.surface);
-  AddCameraOptionFlags(command, arguments.surface);
-  AddSolverFlags(command, arguments.surface);
+  AddTrackingFlags(command, arguments.surface);
   for (const char* flag : {"--frames", "--matches", "--texture", "--reference", "--camera"}) {
     command.get_option(flag)->needs("--mesh");
   }

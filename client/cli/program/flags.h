@@ -17,7 +17,10 @@ void AddCameraFlags(CLI::App& command, const std::string& prefix, CameraArgument
 // The mesh, its appearance, the camera and the model's options.
 void AddSurfaceFlags(CLI::App& command, SurfaceArguments& arguments);
 
-// The surface's flags, the frames or matches, and the solver's options.
+// The surface's flags, and the camera's and the solver's options.
+void AddTrackingFlags(CLI::App& command, SurfaceArguments& arguments);
+
+// Those, and the frames or matches.
 void AddInputFlags(CLI::App& command, InputArguments& arguments);
 
 void AddConnectionFlags(CLI::App& command, ConnectionArguments& arguments);
