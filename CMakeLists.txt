@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(lamina VERSION 0.1.0 LANGUAGES C CXX
+project(lamina VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "3D shape of a deforming surface from one camera, as a gRPC service")
 
 option(LAMINA_PORTABLE "Do not use AVX2 and FMA on x86-64" OFF)

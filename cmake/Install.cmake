@@ -46,7 +46,8 @@ install(DIRECTORY ${LAMINA_INCLUDE_DIR}/lamina/v1 DESTINATION ${CMAKE_INSTALL_IN
 install(DIRECTORY proto/lamina DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}
         COMPONENT development FILES_MATCHING PATTERN *.proto)
 
-write_basic_package_version_file(lamina-config-version.cmake COMPATIBILITY SameMinorVersion)
+# A program that asks for an earlier release builds with this one.
+write_basic_package_version_file(lamina-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/lamina-config.cmake ${PROJECT_BINARY_DIR}/lamina-config-version.cmake
         DESTINATION ${lamina_config_dir} COMPONENT development)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/liblamina-dev RENAME copyright

@@ -1,7 +1,7 @@
 # Two replicas behind HAProxy, watched by Prometheus and Grafana. Ports are published on loopback.
 services:
   lamina:
-    image: lamina-server:0.1.0
+    image: lamina-server:0.2.0
     build:
       context: ..
       target: server

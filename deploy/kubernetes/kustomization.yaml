@@ -7,4 +7,4 @@ resources:
 images:
   # Set newName to where you pushed the image.
   - name: lamina-server
-    newTag: 0.1.0
+    newTag: 0.2.0
