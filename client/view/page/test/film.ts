@@ -54,7 +54,8 @@ test("film the page", async ({ page, programs }, info) => {
       await page.screenshot({ path: info.outputPath(`${shot++}.png`), clip });
     }
   }
-  const palette = "scale=760:-1:flags=area,hqdn3d=0:0:6:6,split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none";
+  const palette =
+    "scale=760:-1:flags=area,hqdn3d=0:0:6:6,split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none";
   ffmpeg(
     "-framerate",
     "10",
