@@ -4,7 +4,7 @@ import typescript from "typescript-eslint";
 const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"];
 
 export default typescript.config(
-  { ignores: ["eslint.config.js", "test-results"] },
+  { ignores: ["eslint.config.js"] },
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {

@@ -5,6 +5,7 @@ export default defineConfig({
   testDir: "test",
   testMatch: process.env.FILM ? "film.ts" : "*.spec.ts",
   globalSetup: "./test/scene.ts",
+  outputDir: "../../../build/page-tests",
   workers: 1,
   reporter: "list",
   forbidOnly: true,
