@@ -164,7 +164,7 @@ std::optional<Measurement> Calibrator::Study(const Problem& given, const View& s
     const View& view = moved ? *moved : seen;
     const std::optional<Reading> reading = Measure(problem, view);
     if (!reading) return std::nullopt;
-    const Measurement measurement = reading->formal * (1 / reading->caution);
+    Measurement measurement = reading->formal * (1 / reading->caution);
     // Wrong optics are themselves a reason for caution, which must not keep the view from leaving.
     // The focal length is used, or will be named.
     const bool precise =

@@ -34,7 +34,8 @@ std::optional<HalfPlane> MissedSide(const SurfaceModel& model, const PatchMatche
                       [&](const auto& vote) { return direction.dot(vote.first); });
     int sum = 0;
     for (const auto& [place, vote] : votes) {
-      if ((sum += vote) <= best_sum) continue;
+      sum += vote;
+      if (sum <= best_sum) continue;
       best_sum = sum;
       best = {direction, direction.dot(place)};
     }

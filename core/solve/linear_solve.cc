@@ -33,7 +33,8 @@ std::optional<Positions> SolveLinear(Objective& objective, float bending) {
   // The matrix is nearly singular by design. A shift leaves its eigenvectors as they are.
   float shift = 1e-6F;
   while (!objective.Factor(shift)) {
-    if ((shift *= 10) > 1e6F) return std::nullopt;
+    shift *= 10;
+    if (shift > 1e6F) return std::nullopt;
   }
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     Checkpoint();

@@ -53,7 +53,7 @@ TEST(Video, PrintsItsShareOffCentreAndLeavesTheRestBlank) {
   const Scene scene({.camera = MakeCamera(320, 240)});
   const cv::Mat3b whole = Video(scene).texture();
   const cv::Mat3b label = Video(scene, {.printed_share = 0.3}).texture();
-  const cv::Vec3b paper = label(0, 0);
+  const cv::Vec3b& paper = label(0, 0);
   EXPECT_GT(std::min({paper[0], paper[1], paper[2]}), 240);
   cv::Rect printed;
   for (int y = 0; y < label.rows; ++y) {

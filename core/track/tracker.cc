@@ -155,6 +155,7 @@ absl::StatusOr<std::unique_ptr<Tracker>> Tracker::Create(
   LAMINA_RETURN_IF_ERROR(ValidateTrackerOptions(options));
   const TemplateParts& parts = *surface->parts_;
   // The state refers to its own members, so it is built where it stays.
+  // NOLINTNEXTLINE(modernize-make-unique): before Clang 16 it cannot build an aggregate.
   std::unique_ptr<State> state(new State{std::move(surface), parts, camera, options, start});
   if (start && camera.width == 0) {
     state->camera.width = start->camera.width;

@@ -23,7 +23,7 @@ std::optional<nlohmann::json> FindEvent(const Process& program, const std::strin
   const std::string output = program.Output();
   std::istringstream lines(output.substr(0, output.rfind('\n') + 1));
   for (std::string line; std::getline(lines, line);) {
-    const nlohmann::json entry = nlohmann::json::parse(line);
+    nlohmann::json entry = nlohmann::json::parse(line);
     EXPECT_TRUE(entry.contains("time") && entry.contains("level")) << line;
     if (entry.at("event") == event) return entry;
   }

@@ -64,14 +64,14 @@ class RawClient {
 
   absl::StatusOr<v1::Session> Create(const v1::CreateSessionRequest& request) {
     v1::CreateSessionResponse response;
-    const absl::Status status = FromGrpc(stub_.CreateSession(Context().get(), request, &response));
+    absl::Status status = FromGrpc(stub_.CreateSession(Context().get(), request, &response));
     if (!status.ok()) return status;
     return response.session();
   }
 
   absl::StatusOr<v1::Session> Get() {
     v1::GetSessionResponse response;
-    const absl::Status status = FromGrpc(stub_.GetSession(Context().get(), {}, &response));
+    absl::Status status = FromGrpc(stub_.GetSession(Context().get(), {}, &response));
     if (!status.ok()) return status;
     return response.session();
   }
@@ -85,7 +85,7 @@ class RawClient {
     v1::ProcessFrameRequest request;
     *request.mutable_frame() = frame;
     v1::ProcessFrameResponse response;
-    const absl::Status status = FromGrpc(stub_.ProcessFrame(Context().get(), request, &response));
+    absl::Status status = FromGrpc(stub_.ProcessFrame(Context().get(), request, &response));
     if (!status.ok()) return status;
     return response.result();
   }

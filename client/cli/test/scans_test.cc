@@ -256,7 +256,7 @@ TEST_F(ScansTest, VertexColours) {
   std::string obj;
   for (int row = 0; row <= 120; ++row) {
     for (int column = 0; column <= 160; ++column) {
-      const cv::Vec3b bgr = small(4 * row, 4 * column);
+      const cv::Vec3b& bgr = small(4 * row, 4 * column);
       absl::StrAppendFormat(&obj, "v %f %f 0 %d %d %d\n", 297 * (column / 160.0 - 0.5),
                             210 * (row / 120.0 - 0.5), bgr[2], bgr[1], bgr[0]);
       if (row > 0 && column > 0) obj += "f -1 -162 -163 -2\n";

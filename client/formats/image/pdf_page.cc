@@ -36,7 +36,7 @@ absl::StatusOr<std::string> RunPoppler(std::vector<std::string> words, Notices& 
   }
   const auto content = [](const File& file) {
     std::string bytes(lseek(fileno(file.get()), 0, SEEK_END), '\0');
-    std::rewind(file.get());
+    if (std::fseek(file.get(), 0, SEEK_SET) != 0) return std::string();
     bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
     return bytes;
   };

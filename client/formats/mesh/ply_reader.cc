@@ -144,7 +144,7 @@ class PlyBody {
       return line_.Number(word_++);
     }
     if (bytes_.size() < type.size) return Truncated();
-    const double value = type.Load(bytes_.data(), *byte_order_);
+    const double value = type.Load(&bytes_.front(), *byte_order_);
     bytes_.remove_prefix(type.size);
     return value;
   }

@@ -41,9 +41,10 @@ class RecordReader {
     if (rest_.starts_with('"') || rest_.starts_with("=\"")) {
       end = rest_.find('"');
       do {
-        end = rest_.find('"', end + 1);
-      } while (end != std::string_view::npos && rest_.substr(++end).starts_with('"'));
-      if (end == std::string_view::npos) end = 0;  // Never closed, so it is an ordinary character.
+        const size_t closing = rest_.find('"', end + 1);
+        // A quote that is never closed is an ordinary character.
+        end = closing == std::string_view::npos ? 0 : closing + 1;
+      } while (end > 0 && rest_.substr(end).starts_with('"'));
       next_line_ += static_cast<int>(std::count(rest_.begin(), rest_.begin() + end, '\n'));
     }
     while (end < rest_.size() && rest_[end] != separator_ && rest_[end] != '\n') ++end;

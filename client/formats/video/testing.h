@@ -21,6 +21,7 @@ inline std::vector<SourceFrame> AllFrames(FrameSource& source) {
 }
 
 inline void Shell(const Path& folder, const std::string& command) {
+  // NOLINTNEXTLINE(bugprone-command-processor): the tests write these commands themselves.
   if (std::system(absl::StrCat("cd '", folder.string(), "' && ", command).c_str()) != 0) {
     throw std::runtime_error("failed: " + command);
   }

@@ -79,6 +79,9 @@ class LinkTerm : public Term {
   double bias_softening_ = INFINITY;
 
  private:
+  friend Law;
+  LinkTerm() = default;
+
   // Any softer, and a wrong template would pass for cloth that crumples.
   static constexpr float kLeastBiasSlope = 0.02F;
 

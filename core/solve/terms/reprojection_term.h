@@ -28,7 +28,8 @@ class ReprojectionTerm final : public Term {
       const Eigen::Vector2f offset = position.head<2>() - position.z() * sighting.ray;
       const float square =
           scale * (offset.dot(sighting.information * offset) / (position.z() * position.z()));
-      if ((product *= 1.0 + square) > 1e200) sum += std::log(std::exchange(product, 1));
+      product *= 1.0 + square;
+      if (product > 1e200) sum += std::log(std::exchange(product, 1));
     }
     return kRobustScale * (sum + std::log(product));
   }
