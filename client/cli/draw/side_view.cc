@@ -54,19 +54,22 @@ std::optional<RayHit> HitObstacle(const Obstacle& obstacle, const Eigen::Vector3
   return HitRound(origin - cylinder.point, direction, cylinder.axis.normalized(), cylinder.radius);
 }
 
-// `normal` is a unit vector in the view's frame; both sides are lit alike.
-float Brightness(const Eigen::Vector3d& normal) {
+// The cosine of the angle to the light. `normal` is a unit vector in the view's frame.
+float Facing(const Eigen::Vector3d& normal) {
   static const Eigen::Vector3d kLight = Eigen::Vector3d(-0.45, -0.45, -0.77).normalized();
-  return static_cast<float>(0.45 + 0.6 * std::abs(normal.dot(kLight)));
+  return static_cast<float>(normal.dot(kLight));
 }
 
+// Both sides are lit alike.
+float Brightness(float facing) { return 0.45F + 0.6F * std::abs(facing); }
+
 // From warm at -1, which is near the camera, to cool at 1.
-cv::Vec3f DepthColour(double depth) {
+cv::Vec3f DepthColour(float depth) {
   static const std::array<cv::Vec3f, 5> kRamp = {
       {{130, 225, 255}, {95, 150, 255}, {150, 105, 225}, {235, 125, 110}, {245, 205, 80}}};
-  const double place = 2 * (std::clamp(depth, -1.0, 0.999) + 1);
-  const auto below = static_cast<size_t>(place);
-  return kRamp[below] + (kRamp[below + 1] - kRamp[below]) * (place - below);
+  const float place = 2 * (std::clamp(depth, -1.0F, 0.999F) + 1);
+  const int below = static_cast<int>(place);
+  return kRamp[below] + (kRamp[below + 1] - kRamp[below]) * (place - static_cast<float>(below));
 }
 
 }  // namespace
@@ -184,17 +187,24 @@ void SideView::DrawShadow(const Points& points, cv::Mat3b& panel) const {
 void SideView::DrawSurface(const Raster& raster, const Points& points, const UnseenPixels& unseen,
                            cv::Mat3b& panel) const {
   const Points normals = view_from_camera_ * VertexNormals(faces_, points);
+  std::vector<Eigen::Vector3f> depths(faces_.size());
+  std::vector<Eigen::Vector3f> facings(faces_.size());
+  for (size_t f = 0; f < faces_.size(); ++f) {
+    for (int k = 0; k < 3; ++k) {
+      depths[f][k] = static_cast<float>(points(2, faces_[f][k]) / (0.5 * radius_));
+      facings[f][k] = Facing(normals.col(faces_[f][k]));
+    }
+  }
   const cv::Rect& box = raster.bounds();
   for (int y = box.y; y < box.br().y; ++y) {
     for (int x = box.x; x < box.br().x; ++x) {
       const Fragment& fragment = raster.at(x, y);
       if (fragment.face < 0) continue;
-      const SurfacePoint point{fragment.face, fragment.barycentric.cast<double>()};
       const bool seen = !unseen.Contains(x, y);
-      const double depth = PositionOf(point, faces_, points).z() / (0.5 * radius_);
+      const float depth = depths[fragment.face].dot(fragment.barycentric);
       // Grey, since the stripes would be lost among the colours of depth.
       const cv::Vec3f paint = seen ? DepthColour(depth) : cv::Vec3f(165, 180, 165);
-      panel(y, x) = paint * Brightness(PositionOf(point, faces_, normals).normalized());
+      panel(y, x) = paint * Brightness(facings[fragment.face].dot(fragment.barycentric));
       if (!seen) ShadeAsUnseen(x, y, panel);
       if (fragment.wire > 0) Blend(panel(y, x), colour::kBackground, 0.6F * fragment.wire);
     }
@@ -213,7 +223,8 @@ void SideView::DrawObstacles(const Raster& raster, const Eigen::Vector3d& centre
         const double away = (eye_ + hit->along * ray).squaredNorm() / (radius_ * radius_);
         const double grazing = 1 - std::abs(hit->normal.dot(ray.normalized()));
         const double opacity = (0.16 + 0.6 * std::pow(grazing, 3)) * std::exp(-away * away / 40);
-        Blend(panel(y, x), cv::Vec3f(190, 180, 172) * Brightness(view_from_camera_ * hit->normal),
+        Blend(panel(y, x),
+              cv::Vec3f(190, 180, 172) * Brightness(Facing(view_from_camera_ * hit->normal)),
               static_cast<float>(opacity));
       }
     }

@@ -1,5 +1,6 @@
 #include "lamina/client/cli/draw/unseen.h"
 
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
 
 #include "lamina/client/cli/draw/drawing.h"
@@ -8,18 +9,18 @@ namespace lamina::cli {
 
 UnseenPixels::UnseenPixels(const Raster& raster, const std::vector<Face>& faces,
                            const std::vector<bool>& unseen) {
-  if (unseen.empty()) return;
+  if (std::ranges::find(unseen, true) == unseen.end()) return;
+  std::vector<Eigen::Vector3f> corners_unseen(faces.size());
+  for (size_t f = 0; f < faces.size(); ++f) {
+    for (int k = 0; k < 3; ++k) corners_unseen[f][k] = unseen[faces[f][k]] ? 1 : 0;
+  }
   bounds_ = raster.bounds();
   mask_ = cv::Mat1b(bounds_.size(), uint8_t{0});
   for (int y = 0; y < mask_.rows; ++y) {
     for (int x = 0; x < mask_.cols; ++x) {
       const Fragment& fragment = raster.at(bounds_.x + x, bounds_.y + y);
       if (fragment.face < 0) continue;
-      float share = 0;
-      for (int k = 0; k < 3; ++k) {
-        if (unseen[faces[fragment.face][k]]) share += fragment.barycentric[k];
-      }
-      mask_(y, x) = share > 0.5F ? 1 : 0;
+      mask_(y, x) = corners_unseen[fragment.face].dot(fragment.barycentric) > 0.5F ? 1 : 0;
     }
   }
 }

@@ -3,6 +3,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <future>
 #include <memory>
 #include <string>
 
@@ -18,6 +19,7 @@ class OverlayFiles {
 
   OverlayFiles(const formats::Path& folder, const std::string& kind, Overlay overlay);
 
+  // The picture is written while the next is drawn, so the next call reports a failure of that.
   absl::Status Add(const formats::SourceFrame& source, const v1::FrameResult& result,
                    const v1::FrameResult* before);
 
@@ -25,6 +27,9 @@ class OverlayFiles {
   absl::Status Finish();
 
  private:
+  absl::Status Write(const cv::Mat& picture, uint64_t id, double seconds);
+  absl::Status AwaitWrite();
+
   formats::Path path_;
   Overlay overlay_;
   bool as_video_;
@@ -32,6 +37,7 @@ class OverlayFiles {
   int count_ = 0;
   double interval_seconds_ = 1 / formats::kDefaultFrameRate;
   double first_seconds_ = 0;
+  std::future<absl::Status> writing_;  // Last, since it uses the others until it is destroyed.
 };
 
 }  // namespace lamina::cli

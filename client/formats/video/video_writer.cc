@@ -61,9 +61,9 @@ struct VideoWriter::Encoder {
     av_dict_free(&options);
     LAMINA_RETURN_IF_ERROR(Check(error));
 
+    const int care = settings.faithful ? SWS_BICUBIC | SWS_ACCURATE_RND : SWS_AREA;
     scaler.reset(sws_getContext(size.width, size.height, AV_PIX_FMT_BGR24, size.width, size.height,
-                                codec->pix_fmt, SWS_BICUBIC | SWS_ACCURATE_RND, nullptr, nullptr,
-                                nullptr));
+                                codec->pix_fmt, care, nullptr, nullptr, nullptr));
     if (!scaler) return Check(AVERROR(EINVAL));
     const int* matrix = sws_getCoefficients(SWS_CS_ITU709);
     return Check(sws_setColorspaceDetails(scaler.get(), matrix, 1, matrix, 0, 0, 1 << 16, 1 << 16));

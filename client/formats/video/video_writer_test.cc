@@ -64,9 +64,11 @@ TEST_F(VideoWriterTest, TakesThePartOfTheSoundThatGoesWithItsPictures) {
 }
 
 TEST_F(VideoWriterTest, ItsColoursAreReadBack) {
-  WriteClip({.size = {64, 48}, .faithful = true}, {0});
-  const auto frames = AllFrames(*Must(OpenFrames({folder_ / "out.mp4"}, {.colour = true})));
-  EXPECT_LT(cv::norm(cv::mean(frames.at(0).colour) - cv::Scalar(30, 180, 220)), 3);
+  for (const bool faithful : {true, false}) {
+    WriteClip({.size = {64, 48}, .faithful = faithful}, {0});
+    const auto frames = AllFrames(*Must(OpenFrames({folder_ / "out.mp4"}, {.colour = true})));
+    EXPECT_LT(cv::norm(cv::mean(frames.at(0).colour) - cv::Scalar(30, 180, 220)), 3) << faithful;
+  }
 }
 
 TEST_F(VideoWriterTest, SaysWhyASoundCannotBeCopied) {
